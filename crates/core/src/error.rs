@@ -1,0 +1,93 @@
+//! Faults in matrices, vectors and stopping rules.
+
+use zolotarev_kernels::vector;
+
+use crate::Scalar;
+
+/// A matrix, vector or stopping rule that cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A vector has the wrong length.
+    #[error("the {what} has {found} entries, but {expected} are needed")]
+    Length {
+        /// Which vector.
+        what: &'static str,
+        /// The length it must have.
+        expected: usize,
+        /// The length it has.
+        found: usize,
+    },
+    /// An entry is infinite or NaN.
+    #[error("the {what} is not finite at index {index:?}; replace that entry by a number")]
+    NotFinite {
+        /// Which array.
+        what: &'static str,
+        /// The entry's index, from zero, slowest axis first.
+        index: Vec<usize>,
+    },
+    /// A weight is not a positive number.
+    #[error("weight {index} is {value}; weights must be positive and finite")]
+    Weight {
+        /// The weight's index.
+        index: usize,
+        /// Its value.
+        value: f64,
+    },
+    /// A grid cannot exist.
+    #[error(
+        "no grid has the extents {extents:?}; give one to three axes with at least one node each, \
+         and no more nodes than memory can address"
+    )]
+    Extents {
+        /// The nodes along each axis, x first.
+        extents: Vec<usize>,
+    },
+    /// An array is not shaped like a stencil.
+    #[error(
+        "an array of shape {shape:?} is not a stencil; use (3, nx), (5, ny, nx), (9, ny, nx), \
+         (7, nz, ny, nx) or (27, nz, ny, nx)"
+    )]
+    StencilShape {
+        /// The array's shape.
+        shape: Vec<usize>,
+    },
+    /// A sparse entry lies outside its matrix.
+    #[error("entry ({row}, {column}) lies outside a matrix of order {order}; indices start at 0")]
+    OutOfRange {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+        /// The order of the matrix.
+        order: usize,
+    },
+    /// A tolerance is out of range.
+    #[error("the tolerance is {0}; give a relative residual above 0 and below 1, such as 1e-8")]
+    Tolerance(f64),
+}
+
+/// Checks that `values` has `expected` entries, all finite. `what` names it in the error.
+pub fn check_vector<T: Scalar>(
+    what: &'static str,
+    values: &[T],
+    expected: usize,
+) -> Result<(), Error> {
+    if values.len() != expected {
+        return Err(Error::Length { what, expected, found: values.len() });
+    }
+    match vector::first_non_finite(values) {
+        Some(index) => Err(Error::NotFinite { what, index: vec![index] }),
+        None => Ok(()),
+    }
+}
+
+pub(crate) fn check_weights(weights: &[f64], expected: usize) -> Result<(), Error> {
+    if weights.len() != expected {
+        return Err(Error::Length { what: "weight", expected, found: weights.len() });
+    }
+    match weights.iter().position(|weight| !(*weight > 0.0 && weight.is_finite())) {
+        Some(index) => Err(Error::Weight { index, value: weights[index] }),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,203 @@
+//! General sparse matrices in compressed rows.
+
+use rayon::prelude::*;
+
+use crate::matrix::scatter_adjoint;
+use crate::{Adjoint, Error, Matrix, Operator, Scalar};
+
+/// A square sparse matrix in compressed rows, with the columns of each row ascending and distinct.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SparseMatrix<T> {
+    row_starts: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<T>,
+}
+
+impl<T: Scalar> SparseMatrix<T> {
+    /// The matrix with the entries `(row, column, value)`, counted from zero. Duplicates add up.
+    pub fn from_triplets(order: usize, triplets: &[(usize, usize, T)]) -> Result<Self, Error> {
+        if order == 0 {
+            return Err(Error::Extents { extents: vec![0] });
+        }
+        let mut starts = vec![0; order + 1];
+        for &(row, column, _) in triplets {
+            if row >= order || column >= order {
+                return Err(Error::OutOfRange { row, column, order });
+            }
+            starts[row + 1] += 1;
+        }
+        for row in 0..order {
+            starts[row + 1] += starts[row];
+        }
+        let mut next = starts.clone();
+        let mut by_row = vec![(0, T::ZERO); triplets.len()];
+        for &(row, column, value) in triplets {
+            by_row[next[row]] = (column, value);
+            next[row] += 1;
+        }
+        let matrix = Self::from_rows(order, |row, visit| {
+            for &(column, value) in &by_row[starts[row]..starts[row + 1]] {
+                visit(column, value);
+            }
+        });
+        let faulty = matrix.entries().find(|entry| !entry.2.is_finite());
+        match faulty {
+            Some((row, column, _)) => {
+                Err(Error::NotFinite { what: "matrix", index: vec![row, column] })
+            }
+            None => Ok(matrix),
+        }
+    }
+
+    /// Gathers the entries that `entries_of(row, visit)` passes to `visit`.
+    pub(crate) fn from_rows(
+        order: usize,
+        entries_of: impl Fn(usize, &mut dyn FnMut(usize, T)),
+    ) -> Self {
+        let mut matrix = Self { row_starts: vec![0], columns: Vec::new(), values: Vec::new() };
+        let mut entries = Vec::new();
+        for row in 0..order {
+            entries.clear();
+            entries_of(row, &mut |column, value| entries.push((column, value)));
+            entries.sort_by_key(|entry| entry.0);
+            for duplicates in entries.chunk_by(|a, b| a.0 == b.0) {
+                matrix.columns.push(duplicates[0].0);
+                matrix.values.push(duplicates.iter().map(|entry| entry.1).sum());
+            }
+            matrix.row_starts.push(matrix.columns.len());
+        }
+        matrix
+    }
+
+    /// The columns and values of one row.
+    #[inline]
+    pub fn row(&self, row: usize) -> (&[usize], &[T]) {
+        let range = self.row_starts[row]..self.row_starts[row + 1];
+        (&self.columns[range.clone()], &self.values[range])
+    }
+
+    /// Where each row starts in [`columns`](Self::columns) and [`values`](Self::values), and after
+    /// them the number of entries.
+    pub fn row_starts(&self) -> &[usize] {
+        &self.row_starts
+    }
+
+    /// The column of every entry, row after row.
+    pub fn columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    /// The value of every entry, row after row.
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    /// Every entry as `(row, column, value)`, row after row.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, usize, T)> + '_ {
+        (0..self.order()).flat_map(|row| {
+            let (columns, values) = self.row(row);
+            columns.iter().zip(values).map(move |(&column, &value)| (row, column, value))
+        })
+    }
+
+    /// The entry at `(row, column)`, zero where none is stored.
+    pub fn get(&self, row: usize, column: usize) -> T {
+        let (columns, values) = self.row(row);
+        columns.binary_search(&column).map_or(T::ZERO, |position| values[position])
+    }
+
+    /// The matrix of the same pattern with the entries `map(row, column, value)`.
+    pub fn map<U: Scalar>(&self, mut map: impl FnMut(usize, usize, T) -> U) -> SparseMatrix<U> {
+        SparseMatrix {
+            row_starts: self.row_starts.clone(),
+            columns: self.columns.clone(),
+            values: self.entries().map(|(row, column, value)| map(row, column, value)).collect(),
+        }
+    }
+
+    /// The conjugate transpose.
+    #[must_use]
+    pub fn adjoint(&self) -> Self {
+        let mut row_starts = vec![0; self.order() + 1];
+        for &column in &self.columns {
+            row_starts[column + 1] += 1;
+        }
+        for row in 0..self.order() {
+            row_starts[row + 1] += row_starts[row];
+        }
+        let mut next = row_starts.clone();
+        let (mut columns, mut values) = (self.columns.clone(), self.values.clone());
+        for (row, column, value) in self.entries() {
+            (columns[next[column]], values[next[column]]) = (row, value.conj());
+            next[column] += 1;
+        }
+        Self { row_starts, columns, values }
+    }
+
+    /// `a · self + b · other`, on the union of the two patterns.
+    pub fn combined(&self, a: T, b: T, other: &Self) -> Result<Self, Error> {
+        if other.order() != self.order() {
+            let (expected, found) = (self.order(), other.order());
+            return Err(Error::Length { what: "second matrix's diagonal", expected, found });
+        }
+        Ok(self.plus(a, b, other))
+    }
+
+    /// The Hermitian part `(A + A*)/2`.
+    #[must_use]
+    pub fn hermitian_part(&self) -> Self {
+        self.plus(T::from(0.5), T::from(0.5), &self.adjoint())
+    }
+
+    /// The skew-Hermitian part `(A - A*)/2`.
+    #[must_use]
+    pub fn skew_hermitian_part(&self) -> Self {
+        self.plus(T::from(0.5), T::from(-0.5), &self.adjoint())
+    }
+
+    fn plus(&self, a: T, b: T, other: &Self) -> Self {
+        Self::from_rows(self.order(), |row, visit| {
+            self.for_each_in_row(row, &mut |column, value| visit(column, a * value));
+            other.for_each_in_row(row, &mut |column, value| visit(column, b * value));
+        })
+    }
+}
+
+impl<T: Scalar> Operator<T> for SparseMatrix<T> {
+    fn order(&self) -> usize {
+        self.row_starts.len() - 1
+    }
+
+    fn apply(&self, x: &[T], y: &mut [T]) {
+        const ROWS_PER_TASK: usize = 4096;
+        assert!(x.len() == self.order() && y.len() == self.order());
+        let task = |(chunk, y): (usize, &mut [T])| {
+            for (row, y) in (chunk * ROWS_PER_TASK..).zip(y) {
+                let (columns, values) = self.row(row);
+                *y = columns.iter().zip(values).map(|(&column, &value)| value * x[column]).sum();
+            }
+        };
+        if y.len() < 4 * ROWS_PER_TASK {
+            task((0, y));
+        } else {
+            y.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(task);
+        }
+    }
+}
+
+impl<T: Scalar> Adjoint<T> for SparseMatrix<T> {
+    fn apply_adjoint(&self, x: &[T], y: &mut [T]) {
+        scatter_adjoint(self, x, y);
+    }
+}
+
+impl<T: Scalar> Matrix<T> for SparseMatrix<T> {
+    fn for_each_in_row(&self, row: usize, visit: &mut dyn FnMut(usize, T)) {
+        let (columns, values) = self.row(row);
+        columns.iter().zip(values).for_each(|(&column, &value)| visit(column, value));
+    }
+
+    fn to_sparse(&self) -> Self {
+        self.clone()
+    }
+}

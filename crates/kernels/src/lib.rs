@@ -1,0 +1,33 @@
+//! The inner loops of Zolotarev: line solves, stencil products and vector operations.
+//!
+//! Every kernel works on plain slices of [`f64`] or [`Complex64`], uses the widest
+//! [`InstructionSet`] that the processor has, and spreads large inputs over the current `rayon`
+//! pool. Work is divided by the size of the input alone, so results are the same, bit for bit, at
+//! any thread count.
+//!
+//! ```
+//! use zolotarev_kernels::vector;
+//!
+//! let mut y = [1.0, 1.0];
+//! vector::add_scaled(2.0, &[1.0, 1.5], &mut y);
+//! assert_eq!(vector::dot(&y, &y), 25.0);
+//! ```
+//!
+//! Kernels do not judge numbers: a zero pivot gives a non-finite result, for the caller to notice.
+//! A slice of the wrong length is a programming error and panics.
+
+#![allow(unsafe_code)]
+
+mod memory;
+mod pack;
+mod parallel;
+mod scalar;
+mod simd;
+pub mod stencil;
+mod table;
+pub mod vector;
+
+pub use memory::zeros;
+pub use num_complex::Complex64;
+pub use scalar::Scalar;
+pub use simd::InstructionSet;

@@ -1,0 +1,42 @@
+//! Division of work among threads, by the size of the input alone.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// Numbers per task: some ten microseconds of work, enough to hide the cost of handing it out.
+pub(crate) const TASK: usize = 1 << 14;
+
+/// Inputs with fewer numbers than this stay on the calling thread.
+pub(crate) const THRESHOLD: usize = 4 * TASK;
+
+/// Calls `task(start, chunk)` for consecutive chunks of `values`.
+pub(crate) fn for_chunks<T: Send>(
+    values: &mut [T],
+    chunk: usize,
+    task: &(dyn Fn(usize, &mut [T]) + Sync),
+) {
+    let run = |(index, values): (usize, &mut [T])| task(index * chunk, values);
+    if values.len() < THRESHOLD {
+        values.chunks_mut(chunk.max(1)).enumerate().for_each(run);
+    } else {
+        values.par_chunks_mut(chunk).enumerate().for_each(run);
+    }
+}
+
+/// Reduces `range` over a binary tree whose shape depends only on its length.
+pub(crate) fn reduce<R: Send>(
+    range: Range<usize>,
+    leaf: &(dyn Fn(Range<usize>) -> R + Sync),
+    combine: fn(R, R) -> R,
+) -> R {
+    if range.len() <= TASK {
+        return leaf(range);
+    }
+    let middle = range.start + range.len().div_ceil(2 * TASK) * TASK;
+    let left = || reduce(range.start..middle, leaf, combine);
+    let right = || reduce(middle..range.end, leaf, combine);
+    let (left, right) =
+        if range.len() < THRESHOLD { (left(), right()) } else { rayon::join(left, right) };
+    combine(left, right)
+}
