@@ -1,10 +1,10 @@
-//! Faults in matrices, vectors and stopping rules.
+//! Faults in matrices, vectors, regions and stopping rules.
 
 use zolotarev_kernels::vector;
 
 use crate::Scalar;
 
-/// A matrix, vector or stopping rule that cannot be used.
+/// A matrix, vector, region or stopping rule that cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -62,6 +62,35 @@ pub enum Error {
         /// The order of the matrix.
         order: usize,
     },
+    /// The ends of an interval are out of order or not finite.
+    #[error(
+        "[{lower:?}, {upper:?}] is not an interval; give two finite numbers, the smaller first"
+    )]
+    Interval {
+        /// The end given first.
+        lower: f64,
+        /// The end given second.
+        upper: f64,
+    },
+    /// A point of a region is infinite or NaN.
+    #[error("the {what} has the coordinate {value}; a region must be finite")]
+    Coordinate {
+        /// Which point.
+        what: &'static str,
+        /// The coordinate.
+        value: f64,
+    },
+    /// A radius or semi-axis is negative or not finite.
+    #[error("the {what} is {value:?}; it must be finite and not negative")]
+    Radius {
+        /// Which length.
+        what: &'static str,
+        /// Its value.
+        value: f64,
+    },
+    /// A region was built from nothing.
+    #[error("the region is empty; give at least one point or member")]
+    EmptyRegion,
     /// A tolerance is out of range.
     #[error("the tolerance is {0}; give a relative residual above 0 and below 1, such as 1e-8")]
     Tolerance(f64),

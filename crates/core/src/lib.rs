@@ -19,6 +19,7 @@ mod matrix;
 mod monitor;
 mod operator;
 mod outcome;
+pub mod region;
 mod separable;
 mod shape;
 mod space;
