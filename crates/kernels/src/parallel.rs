@@ -40,3 +40,23 @@ pub(crate) fn reduce<R: Send>(
         if range.len() < THRESHOLD { (left(), right()) } else { rayon::join(left, right) };
     combine(left, right)
 }
+
+/// Like [`reduce`], with leaves `leaf(start, chunk)` that may change their chunk of `values`.
+pub(crate) fn reduce_chunks<T: Send, R: Send>(
+    start: usize,
+    values: &mut [T],
+    leaf: &(dyn Fn(usize, &mut [T]) -> R + Sync),
+    combine: fn(R, R) -> R,
+) -> R {
+    let length = values.len();
+    if length <= TASK {
+        return leaf(start, values);
+    }
+    let middle = length.div_ceil(2 * TASK) * TASK;
+    let (head, tail) = values.split_at_mut(middle);
+    let mut left = || reduce_chunks(start, head, leaf, combine);
+    let mut right = || reduce_chunks(start + middle, tail, leaf, combine);
+    let (left, right) =
+        if length < THRESHOLD { (left(), right()) } else { rayon::join(left, right) };
+    combine(left, right)
+}

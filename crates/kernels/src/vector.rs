@@ -4,7 +4,7 @@ use pulp::Simd;
 
 use crate::Scalar;
 use crate::pack::{Pack, Packed};
-use crate::parallel::{TASK, for_chunks, reduce};
+use crate::parallel::{TASK, for_chunks, reduce, reduce_chunks};
 use crate::simd::arch;
 
 /// The inner product `Σ conj(xᵢ) yᵢ`.
@@ -48,6 +48,23 @@ pub fn combine<T: Scalar>(weights: &[T], vectors: &[&[T]], keep: T, y: &mut [T])
     (T::kernels().vector.combine)(weights, vectors, keep, y);
 }
 
+/// [`combine`], then `products[k] = dot(probes[k], y)` and the returned `Σ |yᵢ|²` of the new `y`.
+///
+/// The sums are taken while each block is in cache, so a probe that is also one of the `vectors`
+/// is read from memory once. Probes after the first 32 take further passes.
+pub fn combine_and_measure<T: Scalar>(
+    weights: &[T],
+    vectors: &[&[T]],
+    keep: T,
+    y: &mut [T],
+    probes: &[&[T]],
+    products: &mut [T],
+) -> f64 {
+    assert!(vectors.len() == weights.len() && probes.len() == products.len());
+    assert!(vectors.iter().chain(probes).all(|x| x.len() == y.len()));
+    (T::kernels().vector.combine_and_measure)(weights, vectors, keep, y, probes, products)
+}
+
 /// `yᵢ *= diagonalᵢ`.
 pub fn multiply<T: Scalar>(diagonal: &[T], y: &mut [T]) {
     assert_eq!(diagonal.len(), y.len());
@@ -64,6 +81,7 @@ pub fn first_non_finite<T: Scalar>(x: &[T]) -> Option<usize> {
 pub(crate) struct Kernels<T> {
     dots: fn(&[&[T]], &[T], &mut [T]),
     combine: fn(&[T], &[&[T]], T, &mut [T]),
+    combine_and_measure: fn(&[T], &[&[T]], T, &mut [T], &[&[T]], &mut [T]) -> f64,
     multiply: fn(&[T], &mut [T]),
 }
 
@@ -73,6 +91,7 @@ pub(crate) const fn kernels<T: Packed>() -> Kernels<T> {
         combine: |weights, vectors, keep, y| {
             for_chunks(y, TASK, &|start, y| combine_chunk(weights, vectors, start, keep, y));
         },
+        combine_and_measure: measured_combination,
         multiply: |diagonal, y| {
             for_chunks(y, TASK, &|start, y| multiply_chunk(&diagonal[start..], y));
         },
@@ -82,8 +101,13 @@ pub(crate) const fn kernels<T: Packed>() -> Kernels<T> {
 /// Independent sums, which hide the latency of addition.
 const CHAINS: usize = 4;
 
+/// Inner products that one pass takes.
+const BATCH: usize = 32;
+
+/// Numbers of `y` that stay in the first cache while the vectors stream past.
+const BLOCK: usize = 1024;
+
 fn batched_dots<T: Packed>(vectors: &[&[T]], y: &[T], products: &mut [T]) {
-    const BATCH: usize = 32;
     for (vectors, products) in vectors.chunks(BATCH).zip(products.chunks_mut(BATCH)) {
         let sums = reduce(
             0..y.len(),
@@ -98,6 +122,36 @@ fn batched_dots<T: Packed>(vectors: &[&[T]], y: &[T], products: &mut [T]) {
         );
         products.copy_from_slice(&sums[..products.len()]);
     }
+}
+
+fn measured_combination<T: Packed>(
+    weights: &[T],
+    vectors: &[&[T]],
+    keep: T,
+    y: &mut [T],
+    probes: &[&[T]],
+    products: &mut [T],
+) -> f64 {
+    let fused = probes.len().min(BATCH);
+    let (squares, sums) = reduce_chunks(
+        0,
+        y,
+        &|start, y| {
+            let (mut squares, mut sums) = (0.0, [T::ZERO; BATCH]);
+            for (start, y) in (start..).step_by(BLOCK).zip(y.chunks_mut(BLOCK)) {
+                combine_chunk(weights, vectors, start, keep, y);
+                squares += squares_chunk(1.0, bytemuck::cast_slice(y));
+                for (sum, probe) in sums.iter_mut().zip(probes) {
+                    *sum += dot_chunk(&probe[start..][..y.len()], y);
+                }
+            }
+            (squares, sums)
+        },
+        |left, right| (left.0 + right.0, std::array::from_fn(|k| left.1[k] + right.1[k])),
+    );
+    products[..fused].copy_from_slice(&sums[..fused]);
+    batched_dots(&probes[fused..], y, &mut products[fused..]);
+    squares
 }
 
 #[pulp::with_simd(dot_chunk = arch())]
@@ -146,8 +200,6 @@ fn combine_chunk_with<S: Simd, T: Packed>(
     keep: T,
     y: &mut [T],
 ) {
-    /// Numbers of `y` that stay in the first cache while the vectors stream past.
-    const BLOCK: usize = 1024;
     for (block, y) in y.chunks_mut(BLOCK).enumerate() {
         if keep == T::ZERO {
             y.fill(T::ZERO);
@@ -174,3 +226,6 @@ fn multiply_chunk_with<S: Simd, T: Packed>(_: S, diagonal: &[T], y: &mut [T]) {
         *y *= d;
     }
 }
+
+#[cfg(test)]
+mod tests;
