@@ -18,9 +18,12 @@
 
 #![allow(unsafe_code)]
 
+pub mod adi;
+pub mod lines;
 mod memory;
 mod pack;
 mod parallel;
+pub mod reference;
 mod scalar;
 mod simd;
 pub mod stencil;

@@ -1,6 +1,13 @@
-//! Allocation of grid-sized arrays.
+//! Allocation of grid-sized arrays and of scratch space.
+
+use std::cell::Cell;
+use std::fmt;
+use std::ops::{Deref, DerefMut, Range};
 
 use crate::Scalar;
+
+const CACHE_LINE: usize = 64;
+const HUGE_PAGE: usize = 2 << 20;
 
 /// A vector of zeros that is cheap to touch for the first time.
 ///
@@ -14,7 +21,6 @@ pub fn zeros<T: Scalar>(length: usize) -> Vec<T> {
 
 #[cfg(target_os = "linux")]
 fn advise_huge_pages(bytes: &mut [u8]) {
-    const HUGE_PAGE: usize = 2 << 20;
     let skipped = bytes.as_ptr().align_offset(HUGE_PAGE);
     let Some(aligned) = bytes.get_mut(skipped..).filter(|rest| rest.len() >= HUGE_PAGE) else {
         return;
@@ -27,3 +33,64 @@ fn advise_huge_pages(bytes: &mut [u8]) {
 
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages(_: &mut [u8]) {}
+
+/// An array that starts on a cache line, so that no register straddles two; a large one starts on
+/// a huge page.
+pub(crate) struct Aligned<T> {
+    storage: Vec<T>,
+    used: Range<usize>,
+}
+
+impl<T: Scalar> Aligned<T> {
+    pub(crate) fn zeros(length: usize) -> Self {
+        let alignment = if length * size_of::<T>() >= HUGE_PAGE { HUGE_PAGE } else { CACHE_LINE };
+        let slack = alignment / size_of::<T>();
+        let storage: Vec<T> = zeros(length.next_multiple_of(slack) + slack);
+        let start = storage.as_ptr().addr().wrapping_neg() % alignment / size_of::<T>();
+        Self { storage, used: start..start + length }
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.storage[self.used.clone()]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[self.used.clone()]
+    }
+}
+
+impl<T> fmt::Debug for Aligned<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "[{} numbers]", self.used.len())
+    }
+}
+
+/// Lends `length` numbers of this thread's scratch space, which hold whatever was there before.
+pub(crate) fn with_scratch<T: Scalar, R>(length: usize, work: impl FnOnce(&mut [T]) -> R) -> R {
+    thread_local!(static SCRATCH: Cell<Option<Aligned<f64>>> = const { Cell::new(None) });
+    let doubles = length * size_of::<T>() / size_of::<f64>();
+    let kept = SCRATCH.take().filter(|scratch| scratch.len() >= doubles);
+    let mut scratch = kept.unwrap_or_else(|| Aligned::zeros(doubles));
+    let result = work(bytemuck::cast_slice_mut(&mut scratch[..doubles]));
+    SCRATCH.set(Some(scratch));
+    result
+}
+
+/// Starts moving the cache line of `value` towards the core.
+#[inline(always)]
+pub(crate) fn prefetch<T>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it has no visible effect.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(value).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}

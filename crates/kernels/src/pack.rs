@@ -11,7 +11,7 @@ use crate::Scalar;
 /// The most lanes that any instruction set has.
 pub(crate) const MAX_LANES: usize = 8;
 
-/// The operations in which real and complex registers differ. Both are held as doubles.
+/// The operations in which real and complex registers differ.
 pub(crate) trait Packed: Scalar {
     /// `f64` or `c64` lanes, whichever `Self` is.
     type Raw<S: Simd>: Pod + Send + Sync;

@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 
 use crate::pack::Packed;
-use crate::{stencil, vector};
+use crate::{adi, lines, stencil, vector};
 
 /// Seals [`Scalar`](crate::Scalar) and finds its kernels.
 pub trait Compiled: Sized + 'static {
@@ -19,12 +19,19 @@ pub trait Compiled: Sized + 'static {
 /// The kernels of one scalar type, by module.
 #[allow(missing_debug_implementations)]
 pub struct Table<T> {
+    pub(crate) adi: adi::Kernels<T>,
+    pub(crate) lines: lines::Kernels<T>,
     pub(crate) stencil: stencil::Kernels<T>,
     pub(crate) vector: vector::Kernels<T>,
 }
 
 const fn table<T: Packed>() -> Table<T> {
-    Table { stencil: stencil::kernels(), vector: vector::kernels() }
+    Table {
+        adi: adi::kernels(),
+        lines: lines::kernels(),
+        stencil: stencil::kernels(),
+        vector: vector::kernels(),
+    }
 }
 
 impl Compiled for f64 {
