@@ -1,0 +1,33 @@
+//! Stationary iterations with parameters that the caller gives.
+//!
+//! Every method is a [`Step`]. The [`Driver`] repeats a step until the true residual is small
+//! enough, and [`StepPreconditioner`] makes any step a preconditioner.
+//!
+//! ```
+//! use zolotarev_core::{Separable, Stopping, Tridiagonal, Unmonitored};
+//! use zolotarev_stationary::Driver;
+//! use zolotarev_stationary::adi::{SeparableAdi, Shifts};
+//!
+//! let axis = (Tridiagonal::toeplitz(31, [-1.0, 2.0, -1.0])?, vec![1.0; 31]);
+//! let poisson = Separable::new([axis.clone(), axis])?;
+//! let mut adi = SeparableAdi::new(&poisson, Shifts::equal([0.015, 0.1, 0.5, 2.7])?)?;
+//!
+//! let (b, mut u) = (vec![1.0; 31 * 31], vec![0.0; 31 * 31]);
+//! let stopping = Stopping::default();
+//! let outcome = Driver::new().solve(&poisson, &mut adi, &b, &mut u, &stopping, &mut Unmonitored)?;
+//! assert!(outcome.is_converged());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod adi;
+mod driver;
+mod error;
+mod preconditioner;
+mod real_part;
+mod step;
+
+pub use driver::Driver;
+pub use error::Error;
+pub use preconditioner::StepPreconditioner;
+pub use real_part::RealPart;
+pub use step::Step;

@@ -1,0 +1,5 @@
+//! Every step against dense arithmetic, and the driver against runs whose course is known.
+
+mod adi;
+mod driver;
+mod support;
