@@ -1,0 +1,66 @@
+//! Why a spectrum could not be bounded.
+
+use zolotarev_core::{Axis, Shape};
+
+/// A request that cannot be met.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A matrix, vector or region cannot be used.
+    #[error(transparent)]
+    Core(#[from] zolotarev_core::Error),
+    /// An argument is out of range.
+    #[error("the {what} is {value}; it must be {allowed}")]
+    Argument {
+        /// Which argument.
+        what: &'static str,
+        /// Its value.
+        value: f64,
+        /// The values that it may take.
+        allowed: &'static str,
+    },
+    /// The grid lacks an axis.
+    #[error("a grid of {shape} nodes has no {axis} axis")]
+    Axis {
+        /// The axis that was asked for.
+        axis: Axis,
+        /// The grid.
+        shape: Shape,
+    },
+    /// No diagonal similarity makes a tridiagonal matrix Hermitian.
+    #[error(
+        "no diagonal similarity makes row {row} Hermitian, so the eigenvalues may be complex; \
+         ask for a rectangle or the field of values instead"
+    )]
+    NotSymmetrisable {
+        /// The first such row.
+        row: usize,
+    },
+    /// The stepping test found no positive lower bound.
+    #[error(
+        "matrix {index} of the sequence is not positive definite to working precision, so no \
+         positive lower bound exists; ask for an interval instead"
+    )]
+    NotDefinite {
+        /// The matrix's place in the sequence, from zero.
+        index: usize,
+    },
+}
+
+/// Passes `value` on if it is `valid`.
+pub(crate) fn check(
+    what: &'static str,
+    value: f64,
+    valid: bool,
+    allowed: &'static str,
+) -> Result<f64, Error> {
+    if valid && value.is_finite() {
+        Ok(value)
+    } else {
+        Err(Error::Argument { what, value, allowed })
+    }
+}
+
+pub(crate) fn check_axis(shape: Shape, axis: Axis) -> Result<(), Error> {
+    if shape.axes().contains(&axis) { Ok(()) } else { Err(Error::Axis { axis, shape }) }
+}
