@@ -91,6 +91,12 @@ pub enum Error {
     /// A region was built from nothing.
     #[error("the region is empty; give at least one point or member")]
     EmptyRegion,
+    /// The row starts of a sparse matrix do not divide its entries into rows.
+    #[error("the row starts must ascend from 0 to {entries}, with one more than there are rows")]
+    RowStarts {
+        /// The number of entries.
+        entries: usize,
+    },
     /// A tolerance is out of range.
     #[error("the tolerance is {0}; give a relative residual above 0 and below 1, such as 1e-8")]
     Tolerance(f64),

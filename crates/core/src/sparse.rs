@@ -1,6 +1,7 @@
 //! General sparse matrices in compressed rows.
 
 use rayon::prelude::*;
+use zolotarev_kernels::vector;
 
 use crate::matrix::scatter_adjoint;
 use crate::{Adjoint, Error, Matrix, Operator, Scalar};
@@ -40,13 +41,43 @@ impl<T: Scalar> SparseMatrix<T> {
                 visit(column, value);
             }
         });
-        let faulty = matrix.entries().find(|entry| !entry.2.is_finite());
-        match faulty {
-            Some((row, column, _)) => {
-                Err(Error::NotFinite { what: "matrix", index: vec![row, column] })
-            }
-            None => Ok(matrix),
+        matrix.finite()
+    }
+
+    /// The matrix whose row `i` has the entries `row_starts[i]..row_starts[i + 1]` of `columns`
+    /// and `values`. Duplicates add up. Rows that are ascending and distinct are not copied.
+    pub fn from_compressed_rows(
+        row_starts: Vec<usize>,
+        columns: Vec<usize>,
+        values: Vec<T>,
+    ) -> Result<Self, Error> {
+        if values.len() != columns.len() {
+            let (expected, found) = (columns.len(), values.len());
+            return Err(Error::Length { what: "list of values", expected, found });
         }
+        let spans_all = matches!(row_starts[..], [0, .., last] if last == columns.len());
+        if !spans_all || !row_starts.is_sorted() {
+            return Err(Error::RowStarts { entries: columns.len() });
+        }
+        let matrix = Self { row_starts, columns, values };
+        let order = matrix.order();
+        let tidy = |row| {
+            let columns = matrix.row(row).0;
+            columns.is_sorted_by(|a, b| a < b) && columns.last().is_none_or(|&last| last < order)
+        };
+        if (0..order).into_par_iter().with_min_len(4096).all(tidy) {
+            return matrix.finite();
+        }
+        if let Some((row, column, _)) = matrix.entries().find(|entry| entry.1 >= order) {
+            return Err(Error::OutOfRange { row, column, order });
+        }
+        Self::from_rows(order, |row, visit| matrix.for_each_in_row(row, visit)).finite()
+    }
+
+    fn finite(self) -> Result<Self, Error> {
+        let Some(position) = vector::first_non_finite(&self.values) else { return Ok(self) };
+        let row = self.row_starts.partition_point(|&start| start <= position) - 1;
+        Err(Error::NotFinite { what: "matrix", index: vec![row, self.columns[position]] })
     }
 
     /// Gathers the entries that `entries_of(row, visit)` passes to `visit`.
