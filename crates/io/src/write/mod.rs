@@ -1,0 +1,128 @@
+//! Writing arrays and matrices in the format that the extension names.
+
+mod atomic;
+mod text;
+mod vtk;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use ndarray::{ArrayViewD, AsArray, Dimension};
+use ndarray_npy::npy::header::{Header, Layout};
+use zolotarev_core::{Matrix, Scalar};
+
+pub use self::atomic::{check_output, write_atomically};
+use crate::error::tuple;
+use crate::{Error, Fault};
+
+#[derive(Clone, Copy)]
+enum Format {
+    Npy,
+    Table { separator: u8 },
+    MatrixMarket,
+    LegacyVtk,
+    XmlVtk,
+}
+
+impl Format {
+    fn of(path: &Path) -> Result<Self, Error> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match extension.as_str() {
+            "npy" => Ok(Self::Npy),
+            "csv" => Ok(Self::Table { separator: b',' }),
+            "tsv" => Ok(Self::Table { separator: b'\t' }),
+            "txt" => Ok(Self::Table { separator: b' ' }),
+            "mtx" => Ok(Self::MatrixMarket),
+            "vtk" => Ok(Self::LegacyVtk),
+            "vtr" => Ok(Self::XmlVtk),
+            _ => {
+                let supported = ".npy, .csv, .tsv, .txt, .mtx, .vtk or .vtr";
+                Err(Fault::Extension { supported }.in_file(path))
+            }
+        }
+    }
+}
+
+/// Checks that [`write_array`] knows the extension of `path` and can write there.
+pub fn check_array_output(path: impl AsRef<Path>) -> Result<(), Error> {
+    Format::of(path.as_ref())?;
+    check_output(path)
+}
+
+/// Checks that [`write_matrix`] knows the extension of `path` and can write there.
+pub fn check_matrix_output(path: impl AsRef<Path>) -> Result<(), Error> {
+    match Format::of(path.as_ref()) {
+        Ok(Format::MatrixMarket) => check_output(path),
+        _ => Err(Fault::Extension { supported: ".mtx" }.in_file(path.as_ref())),
+    }
+}
+
+/// Writes an array or a slice [atomically](write_atomically) as `.npy`, `.csv`, `.tsv`, `.txt`,
+/// `.mtx`, `.vtk` or `.vtr`. Every value reads back exactly, and an array in standard layout is
+/// not copied. VTK files get the indices as coordinates.
+pub fn write_array<'a, T: Scalar, D: Dimension>(
+    path: impl AsRef<Path>,
+    array: impl AsArray<'a, T, D>,
+) -> Result<(), Error> {
+    write(path.as_ref(), "u", array.into().into_dyn(), None)
+}
+
+/// Like [`write_array`], for values at the nodes of a grid. VTK files also hold the field's `name`
+/// and the coordinates of the `nodes` along each axis, x first.
+pub fn write_field<'a, T: Scalar, D: Dimension>(
+    path: impl AsRef<Path>,
+    name: &str,
+    array: impl AsArray<'a, T, D>,
+    nodes: &[&[f64]],
+) -> Result<(), Error> {
+    let array = array.into().into_dyn();
+    let shape: Vec<_> = nodes.iter().rev().map(|nodes| nodes.len()).collect();
+    if array.shape() != shape {
+        let expected = format!("{}, the shape of the grid", tuple(&shape));
+        return Err(Fault::Shape { found: array.shape().to_vec(), expected }.in_file(path.as_ref()));
+    }
+    write(path.as_ref(), name, array, Some(nodes))
+}
+
+/// Writes a matrix [atomically](write_atomically) in Matrix Market's general coordinate form.
+pub fn write_matrix<T: Scalar>(
+    path: impl AsRef<Path>,
+    matrix: &(impl Matrix<T> + ?Sized),
+) -> Result<(), Error> {
+    check_matrix_output(&path)?;
+    write_atomically(path, |out| text::coordinate(out, &matrix))
+}
+
+fn write<T: Scalar>(
+    path: &Path,
+    name: &str,
+    array: ArrayViewD<'_, T>,
+    nodes: Option<&[&[f64]]>,
+) -> Result<(), Error> {
+    let format = Format::of(path)?;
+    let array = array.as_standard_layout();
+    let (shape, values) = (array.shape(), array.as_slice().expect("the layout is standard"));
+    let grid = || vtk::Grid::new(shape, nodes).map_err(|fault| fault.in_file(path));
+    match format {
+        Format::Npy => write_atomically(path, |out| npy(out, shape, values)),
+        Format::Table { separator } => {
+            write_atomically(path, |out| text::table(out, shape, values, separator))
+        }
+        Format::MatrixMarket => write_atomically(path, |out| text::array(out, shape, values)),
+        Format::LegacyVtk => {
+            grid().and_then(|grid| write_atomically(path, |out| grid.legacy(out, name, values)))
+        }
+        Format::XmlVtk => {
+            grid().and_then(|grid| write_atomically(path, |out| grid.xml(out, name, values)))
+        }
+    }
+}
+
+fn npy<T: Scalar>(out: &mut dyn Write, shape: &[usize], values: &[T]) -> io::Result<()> {
+    let order = if cfg!(target_endian = "big") { '>' } else { '<' };
+    let kind = if T::IS_COMPLEX { "c16" } else { "f8" };
+    let type_descriptor = py_literal::Value::String(format!("{order}{kind}"));
+    let header = Header { type_descriptor, layout: Layout::Standard, shape: shape.to_vec() };
+    out.write_all(&header.to_bytes().map_err(io::Error::other)?)?;
+    out.write_all(bytemuck::cast_slice(values))
+}
