@@ -1,0 +1,18 @@
+//! From a region that holds a spectrum to the best parameters of an iteration and the convergence
+//! factor that they give. Everything here is a pure function, and nothing knows a matrix.
+//!
+//! ```
+//! use zolotarev_core::region::Interval;
+//! use zolotarev_params::adi::{self, Goal};
+//!
+//! let spectrum = Interval::new(0.001, 4.0)?;
+//! let shifts = adi::zolotarev(spectrum, spectrum, Goal::Tolerance(1e-6))?;
+//! assert_eq!(shifts.count(), 15);
+//! assert!(shifts.bound() <= 1e-6);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod adi;
+mod error;
+
+pub use error::Error;
