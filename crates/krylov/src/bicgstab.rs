@@ -27,8 +27,10 @@ use crate::vectors::{measure, sized, update};
 /// A half step that would magnify the residual by more loses half the digits: a near breakdown.
 const MAX_GROWTH: f64 = 1e8;
 
-/// `ω` is chosen as if the cosine between `s` and `t` were at least this.
-const LEAST_COSINE: f64 = 0.7;
+/// `ω` is chosen as if the cosine between `s` and `t` were at least this. A raised `ω` can
+/// magnify the residual by `√(1 + LEAST_COSINE²)` at every step, so the customary 0.7 diverges where
+/// `A` is nearly skew-Hermitian.
+const LEAST_COSINE: f64 = 0.3;
 
 /// Solves `A x = b` from a zero guess by [`Bicgstab`].
 ///

@@ -75,10 +75,11 @@ fn iterate<T: Scalar>(
     tolerance: f64,
 ) -> Result<Outcome, Error> {
     let order = run.operator.order();
-    let (mut aim, mut target, mut idle_cycles) = (tolerance, tolerance, 0);
+    // A cycle ends at the residual `aim`, or on having reduced its own by the factor `reduction`.
+    let (mut aim, mut reduction, mut idle_cycles) = (tolerance, 0.0, 0);
     while run.residual() > tolerance {
         let before = run.residual();
-        let norm = run.begin_cycle(target, method.residual(order));
+        let norm = run.begin_cycle(aim.max(reduction * before), method.residual(order));
         let end = method.cycle(&mut run, preconditioner, norm);
         let (after, estimate) = (run.residual(), run.estimate());
         tracing::debug!(?end, estimate, relative_residual = after, "cycle ended");
@@ -118,7 +119,8 @@ fn iterate<T: Scalar>(
             End::Target | End::Restart | End::BlowUp | End::Breakdown => {}
         }
         // Once the two have parted, a cycle of one digit shows cheaply whether this is the floor.
-        target = if after > 2.0 * estimate { aim.max(0.1 * after) } else { aim };
+        // Each cycle in which they agree doubles the digits.
+        reduction = if after > 2.0 * estimate { 0.1 } else { reduction * reduction };
     }
     Ok(run.finish(Status::Converged))
 }

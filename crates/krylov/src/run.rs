@@ -129,8 +129,10 @@ impl<'a, T: Scalar> Run<'a, T> {
     /// Asks leave for another step. The previous one is reported only now, so that the last step
     /// of a cycle is reported with its true residual.
     pub(crate) fn begin_step(&mut self) -> Result<(), End> {
-        self.report(self.estimate)?;
-        if self.iterations < self.max_iterations { Ok(()) } else { Err(End::IterationLimit) }
+        if self.iterations == self.max_iterations {
+            return Err(End::IterationLimit);
+        }
+        self.report(self.estimate)
     }
 
     /// Whether a scaled residual of this norm would end the cycle.
