@@ -12,7 +12,7 @@ use crate::{Error, Krylov};
 /// A cycle that removes a smaller share of the residual is idle.
 const LEAST_GAIN: f64 = 1e-4;
 
-/// Idle cycles in a row that count as stagnation.
+/// Idle cycles in a row that count as stagnation. One at the rounding floor counts double.
 const PATIENCE: usize = 3;
 
 /// What a method supplies to become a [`Krylov`].
@@ -90,7 +90,7 @@ fn iterate<T: Scalar>(
         // At the rounding floor the estimate goes on falling and the true residual does not.
         let at_floor = estimate <= 0.5 * before && after > 0.75 * before;
         let idle = at_floor || after > (1.0 - LEAST_GAIN) * before;
-        idle_cycles = if idle { idle_cycles + 1 } else { 0 };
+        idle_cycles = if idle { idle_cycles + 1 + usize::from(at_floor) } else { 0 };
         // A cycle that changed nothing would only repeat itself.
         let stuck = after >= before || idle_cycles >= PATIENCE;
         match end {

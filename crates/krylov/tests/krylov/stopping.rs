@@ -91,7 +91,8 @@ fn the_rounding_floor_is_reached_and_noticed_promptly() {
         let (_, outcome) = attempt(method.as_mut(), &a, &mut Identity, &b, within(1e-30));
         assert_eq!(outcome.status, Status::Stagnated);
         assert!(outcome.relative_residual < 1e-14);
-        assert!(outcome.iterations < 3 * reachable / 2, "{} {reachable}", outcome.iterations);
+        // Two more digits and a few short cycles; a second full cycle would double the count.
+        assert!(outcome.iterations < 7 * reachable / 4, "{} {reachable}", outcome.iterations);
     }
 }
 
