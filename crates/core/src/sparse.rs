@@ -17,10 +17,12 @@ pub struct SparseMatrix<T> {
 impl<T: Scalar> SparseMatrix<T> {
     /// The matrix with the entries `(row, column, value)`, counted from zero. Duplicates add up.
     pub fn from_triplets(order: usize, triplets: &[(usize, usize, T)]) -> Result<Self, Error> {
-        if order == 0 {
-            return Err(Error::Extents { extents: vec![0] });
+        // The order may come from a file's header, and be absurd.
+        let mut starts = Vec::new();
+        if order == 0 || starts.try_reserve_exact(order.saturating_add(1)).is_err() {
+            return Err(Error::Extents { extents: vec![order] });
         }
-        let mut starts = vec![0; order + 1];
+        starts.resize(order + 1, 0);
         for &(row, column, _) in triplets {
             if row >= order || column >= order {
                 return Err(Error::OutOfRange { row, column, order });

@@ -79,10 +79,16 @@ impl<T: Scalar> Splitting<T> {
                 let faces =
                     || shape.axes().iter().zip([i, j, k]).filter(|&(&a, at)| on_face(a, at));
                 // At a corner, share in proportion to the couplings that are left.
-                let claims = Axis::ALL.map(|axis| match faces().any(|(&a, _)| a == axis) {
+                let mut claims = Axis::ALL.map(|axis| match faces().any(|(&a, _)| a == axis) {
                     true => diagonals[axis.index()][start + i].abs().max(f64::MIN_POSITIVE),
                     false => 0.0,
                 });
+                // An axis of one node has none left, and claims what the others do not explain.
+                let flat = || faces().map(|(&a, _)| a).filter(|&a| shape.extent(a) == 1);
+                let unexplained = remainder[start + i].abs() - claims.iter().sum::<f64>();
+                for axis in flat() {
+                    claims[axis.index()] += unexplained.max(0.0) / flat().count() as f64;
+                }
                 let total: f64 = claims.iter().sum();
                 if total > 0.0 {
                     let wall = std::mem::take(&mut remainder[start + i]);

@@ -1,0 +1,10 @@
+//! The core types against dense arithmetic and closed forms.
+
+mod dense;
+mod outcome;
+mod shape;
+mod space;
+mod sparse;
+mod splitting;
+mod stencil;
+mod tridiagonal;
