@@ -1,41 +1,15 @@
 //! Nanoseconds per grid point of each kernel, beside one streaming pass over the same data.
 
-use std::time::{Duration, Instant};
-
-use criterion::{BenchmarkGroup, Criterion, SamplingMode, measurement::WallTime};
+use criterion::Criterion;
+use zolotarev_benches::{criterion, filled, per_point, per_point_group};
 use zolotarev_kernels::adi::{SeparableSweeps, WeightedLine};
 use zolotarev_kernels::lines::Tridiagonals;
 use zolotarev_kernels::stencil::StencilView;
-use zolotarev_kernels::{reference, vector, zeros};
-
-/// Times `work`, which handles `points` points. Criterion shows the time of a thousand of them, so
-/// its microseconds read as nanoseconds per point.
-fn per_point(
-    group: &mut BenchmarkGroup<'_, WallTime>,
-    name: &str,
-    points: usize,
-    mut work: impl FnMut(),
-) {
-    group.bench_function(name, |bencher| {
-        bencher.iter_custom(|repeats| {
-            let start = Instant::now();
-            (0..repeats).for_each(|_| work());
-            start.elapsed().mul_f64(1e3 / points as f64)
-        });
-    });
-}
-
-fn filled(length: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
-    let mut values = zeros(length);
-    values.iter_mut().enumerate().for_each(|(index, entry)| *entry = value(index));
-    values
-}
+use zolotarev_kernels::{reference, vector};
 
 fn on_grid(criterion: &mut Criterion, n: usize) {
     let (extents, size) = ([n, n, 1], n * n);
-    let mut group = criterion.benchmark_group(format!("{n}x{n} per 1000 points"));
-    group.sample_size(20).warm_up_time(Duration::from_millis(300));
-    group.measurement_time(Duration::from_secs(1)).sampling_mode(SamplingMode::Flat);
+    let mut group = per_point_group(criterion, &format!("{n}x{n}"));
 
     // The five-point Laplacian: centre, x-, x+, y-, y+.
     let planes = filled(5 * size, |index| {
@@ -75,9 +49,7 @@ fn on_grid(criterion: &mut Criterion, n: usize) {
 }
 
 fn main() {
-    // As in the command line, the calling thread is one of the workers.
-    rayon::ThreadPoolBuilder::new().use_current_thread().build_global().expect("the first pool");
-    let mut criterion = Criterion::default().configure_from_args();
+    let mut criterion = criterion();
     for n in [255, 1023, 4095] {
         on_grid(&mut criterion, n);
     }
