@@ -116,6 +116,28 @@ pub enum Fault {
         /// The names that exist.
         known: Vec<String>,
     },
+    /// A key that has no default is not given.
+    #[error("`{name}` is missing; add it, as in `{name} = {example}`")]
+    Missing {
+        /// The key.
+        name: &'static str,
+        /// A value that it could have.
+        example: &'static str,
+    },
+    /// Constants depend on themselves.
+    #[error("the constants form a cycle, {}; give one of them as a number", names.join(" -> "))]
+    Cycle {
+        /// The constants, each using the next, with the first again at the end.
+        names: Vec<String>,
+    },
+    /// A problem file was written for a later version.
+    #[error("the file has format {found}, but this version reads up to {newest}; update Zolotarev")]
+    NewerFormat {
+        /// The file's format.
+        found: usize,
+        /// The newest that can be read.
+        newest: usize,
+    },
     /// The input breaks a rule of its format.
     #[error("{cause}; {remedy}")]
     Invalid {
@@ -200,7 +222,7 @@ pub enum Fault {
     Complex,
     /// The input is too large for this machine.
     #[error(
-        "{what} needs {:.3} GB, which is more memory than this process can have; check the \
+        "{what} needs {:.1} GB, which is more memory than this process can have; check the \
          sizes, or use a larger machine",
         bytes / 1e9
     )]
@@ -223,6 +245,12 @@ pub enum Fault {
     /// The numbers do not make a matrix or a stencil.
     #[error(transparent)]
     Core(#[from] zolotarev_core::Error),
+    /// The problem cannot be discretised.
+    #[error(transparent)]
+    Discretize(#[from] zolotarev_discretize::Error),
+    /// A file that a problem file names has a fault of its own.
+    #[error(transparent)]
+    Nested(Error),
 }
 
 impl Fault {
@@ -262,6 +290,17 @@ impl Fault {
     pub(crate) fn in_file(self, path: &Path) -> Error {
         Error::from(self).in_file(path)
     }
+}
+
+/// What `word` stands for among `choices`, in any letter case.
+pub(crate) fn choose<T: Copy>(
+    what: &'static str,
+    word: &str,
+    choices: &[(&str, T)],
+) -> Result<T, Fault> {
+    let choice = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(word));
+    let unknown = || Fault::unknown(what, word, choices.iter().map(|choice| choice.0));
+    choice.map(|choice| choice.1).ok_or_else(unknown)
 }
 
 /// A piece of the input in a message: short, and without control characters.

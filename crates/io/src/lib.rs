@@ -2,27 +2,36 @@
 //! expressions. This crate knows no solver.
 //!
 //! ```
-//! use ndarray::array;
-//! use zolotarev_io::{DataFile, write_array};
+//! use zolotarev_io::{DataFile, ProblemFile, write_array};
+//!
+//! let text = r#"
+//!     grid.x = { from = 0, to = 4, cells = 4 }
+//!     equation = { diffusion = 1, source = "x^2" }
+//!     boundary.default = { dirichlet = 0 }
+//! "#;
+//! let system = ProblemFile::parse(text, "rod.toml")?.assemble()?;
 //!
 //! # let folder = tempfile::tempdir().unwrap();
 //! let path = folder.path().join("b.csv");
-//! write_array(&path, &array![[1.0, 2.0], [3.0, 0.1]])?;
-//! assert_eq!(DataFile::read(&path)?.into_vector::<f64>(&[2, 2])?, [1.0, 2.0, 3.0, 0.1]);
+//! write_array(&path, system.rhs())?;
+//! assert_eq!(DataFile::read(&path)?.into_vector::<f64>(&[3])?, [1.0, 4.0, 9.0]);
 //! # Ok::<(), zolotarev_io::Error>(())
 //! ```
 //!
 //! Every [`Error`] has a [`Place`] and a [`Fault`].
 
+mod document;
 mod error;
 mod expression;
 mod memory;
+mod problem;
 mod read;
 mod write;
 
 pub use error::{Error, Fault, Place};
 pub use expression::{Expression, Scope};
 pub use memory::check_memory;
+pub use problem::{ProblemFile, Setting, SolverSettings};
 pub use read::{DataFile, read_text};
 pub use write::{
     check_array_output, check_matrix_output, check_output, write_array, write_atomically,

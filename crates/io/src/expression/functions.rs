@@ -27,6 +27,13 @@ impl Function {
         TABLE[self.0].arity
     }
 
+    /// Whether continuous arguments can give a result that jumps across a grid line.
+    /// A test for equality picks out nodes rather than cells, and does not count.
+    pub(super) fn jumps(self) -> bool {
+        let name = TABLE[self.0].name;
+        matches!(name, "<" | "<=" | ">" | ">=" | "sign" | "floor" | "ceil" | "round" | "mod")
+    }
+
     /// Arguments beyond the arity are ignored, but must be as long as the others.
     pub(super) fn apply(self, arguments: [&[f64]; 3], results: &mut [f64]) {
         (TABLE[self.0].apply)(arguments, results);

@@ -15,7 +15,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use zolotarev_core::Axis;
 
-use self::graph::{Graph, Id};
+use self::graph::{Graph, Id, Node};
 pub(crate) use self::parser::{Located, names};
 use self::program::Program;
 use crate::error::quoted;
@@ -32,6 +32,10 @@ impl Scope {
     /// The first `dimensions` of x, y and z, and the constants `pi` and `e`.
     pub fn new(dimensions: usize) -> Self {
         Self { dimensions, constants: [("pi".to_owned(), PI), ("e".to_owned(), E)].into() }
+    }
+
+    pub(crate) fn with_dimensions(self, dimensions: usize) -> Self {
+        Self { dimensions, ..self }
     }
 
     /// Adds or replaces a constant. Its name is a word other than `x`, `y`, `z` and `pi`.
@@ -55,6 +59,8 @@ impl Scope {
 #[derive(Debug)]
 pub struct Expression {
     dependence: [bool; 3],
+    /// Whether it uses a function that jumps.
+    pub(crate) jumps: bool,
     per_line: Program,
     per_x: Program,
     per_point: Program,
@@ -104,6 +110,10 @@ impl Expression {
         }
         Ok(Self {
             dependence: graph.dependence(root),
+            jumps: graph
+                .needed(&[root], |_| false)
+                .into_iter()
+                .any(|id| matches!(graph.node(id), Node::Apply(function, _) if function.jumps())),
             per_line: Program::new(&graph, &[y, z], &per_line),
             per_x: Program::new(&graph, &[x], &per_x),
             per_point: Program::new(&graph, &hoisted, &[root]),

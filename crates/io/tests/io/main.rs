@@ -4,6 +4,7 @@ mod expressions;
 mod market;
 mod npy;
 mod output;
+mod problems;
 mod tables;
 
 use std::fmt::Debug;

@@ -1,6 +1,6 @@
 //! The banner and the size line of a Matrix Market file.
 
-use crate::error::quoted;
+use crate::error::{choose, quoted};
 use crate::read::coordinate::Symmetry;
 use crate::read::source::Block;
 use crate::{Error, Fault};
@@ -67,15 +67,15 @@ impl Header {
         else {
             return Err(no_banner());
         };
-        let indices = keyword("object", object, &[("matrix", 2), ("vector", 1)])?;
-        let coordinate = keyword("format", format, &[("coordinate", true), ("array", false)])?;
+        let indices = choose("object", object, &[("matrix", 2), ("vector", 1)])?;
+        let coordinate = choose("format", format, &[("coordinate", true), ("array", false)])?;
         #[rustfmt::skip]
-        let parts = keyword("field", field, &[
+        let parts = choose("field", field, &[
             ("real", 1), ("double", 1), ("integer", 1), ("unsigned-integer", 1), ("complex", 2),
             ("pattern", 0),
         ])?;
         #[rustfmt::skip]
-        let symmetry = keyword("symmetry", symmetry, &[
+        let symmetry = choose("symmetry", symmetry, &[
             ("general", General), ("symmetric", Symmetric), ("skew-symmetric", Skew),
             ("hermitian", Hermitian),
         ])?;
@@ -124,8 +124,3 @@ impl Header {
 }
 
 const BANNER: &str = "a banner such as `%%MatrixMarket matrix coordinate real general`";
-
-fn keyword<T: Copy>(what: &'static str, word: &str, choices: &[(&str, T)]) -> Result<T, Fault> {
-    let choice = choices.iter().find(|choice| choice.0 == word).map(|choice| choice.1);
-    choice.ok_or_else(|| Fault::unknown(what, word, choices.iter().map(|choice| choice.0)))
-}
