@@ -45,6 +45,77 @@ pub enum Error {
         /// A point of the one in or beside the other.
         point: Complex64,
     },
+    /// The regions are disjoint, but no vertical line parts them.
+    #[error(
+        "no real shifts converge: the real parts of V's region overlap those of H's negated \
+         region; use Leja or optimal shifts, which can be complex"
+    )]
+    Interleaved,
+    /// A given shift cannot be used.
+    #[error(
+        "{matrix} + ({shift})I may be singular; give finite shifts whose negatives lie outside \
+         the region of {matrix}"
+    )]
+    Shift {
+        /// The shift.
+        shift: Complex64,
+        /// `H` or `V`.
+        matrix: char,
+    },
+    /// There are more seeds than steps.
+    #[error("{seeds} seeds do not fit in a cycle of {count} steps; ask for more steps")]
+    Seeds {
+        /// The number of seeds.
+        seeds: usize,
+        /// The number of steps.
+        count: usize,
+    },
+    /// The Hermitian part of a matrix is not known to be positive definite.
+    #[error(
+        "no factor is sure to converge: F has eigenvalues up to {largest:?}, so the Hermitian part \
+         I - F is not positive definite; use a Krylov method or a direct solver"
+    )]
+    NotDefinite {
+        /// The upper bound β on the eigenvalues of F.
+        largest: f64,
+    },
+    /// The convex hull of a spectrum holds the origin.
+    #[error(
+        "no factor makes JOR converge: the convex hull of the spectrum of D⁻¹A holds the origin; \
+         use a Krylov method or a direct solver"
+    )]
+    OriginInHull,
+    /// A Jacobi spectrum leaves the strip in which SOR can converge.
+    #[error(
+        "no factor makes SOR converge: the Jacobi spectrum has real parts up to {real_part:?} in \
+         size, and they must stay below 1; try the two-step method or a Krylov method"
+    )]
+    OutsideStrip {
+        /// The largest absolute real part.
+        real_part: f64,
+    },
+    /// A region is not strictly to the right of the imaginary axis.
+    #[error(
+        "no real two-step or Chebyshev parameters converge: the region reaches the real part \
+         {real_part:?}, so every ellipse around it and its conjugate holds the origin or lies to \
+         its left; negate a negative operator, or use a Krylov method"
+    )]
+    NotRightOfAxis {
+        /// The least real part.
+        real_part: f64,
+    },
+    /// A cardioid has grown across the imaginary axis.
+    #[error(
+        "no two-step or MSOR factors converge: the bow-tie has radius {radius:?}, and from \
+         {limit:?} on its cardioid meets the imaginary axis; give the arc that holds the \
+         spectrum, refine the grid, or use a Krylov method"
+    )]
+    Cardioid {
+        /// The radius c of the bow-tie's discs.
+        radius: f64,
+        /// 1/2 for the real bow-tie, √2 for the imaginary one.
+        limit: f64,
+    },
     /// A tolerance needs too many shifts.
     #[error(
         "{MAX_COUNT} shifts reach only {bound:e}, not {tolerance:e}; ask for a count and repeat \

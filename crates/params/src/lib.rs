@@ -11,8 +11,23 @@
 //! assert!(shifts.bound() <= 1e-6);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | Module | Iteration | Region holds the spectrum of |
+//! |---|---|---|
+//! | [`adi`] | alternating directions | H and V |
+//! | [`sor`] | successive overrelaxation | the Jacobi matrix |
+//! | [`jor`] | Jacobi overrelaxation | D⁻¹A |
+//! | [`two_step`] | two-step, Chebyshev, MSOR | the preconditioned matrix, or I - B² |
+//! | [`splitting`] | Hermitian and skew-Hermitian | the two parts of the scaled matrix |
 
 pub mod adi;
 mod error;
+pub mod jor;
+mod relaxation;
+mod search;
+pub mod sor;
+pub mod splitting;
+pub mod two_step;
 
 pub use error::Error;
+pub use relaxation::Relaxation;

@@ -16,10 +16,29 @@
 //!
 //! so p belongs near the spectrum of V, and q near that of H. The largest modulus Z over two
 //! regions bounds the spectral radius of a cycle, and its 2-norm if H and V are also normal.
+//!
+//! Real intervals go straight to [`zolotarev`]. Any other regions become [`Spectra`], for which a
+//! [`ShiftRule`] chooses: [`Optimal`], [`Leja`], [`Geometric`] or one of your own.
+//! [`AdiShifts::new`] gives Z for shifts from elsewhere.
 
 mod elliptic;
+mod geometric;
+mod landscape;
+mod leja;
+mod optimal;
 mod real;
+mod refine;
+mod rule;
 mod shifts;
+mod spectra;
+mod starke;
+mod survey;
 
+pub use geometric::{Geometric, GeometricEstimates};
+pub use leja::{Conjugates, Leja};
+pub use optimal::Optimal;
 pub use real::{wachspress, zolotarev};
+pub use rule::ShiftRule;
 pub use shifts::{AdiShifts, Goal, MAX_COUNT, Shift};
+pub use spectra::Spectra;
+pub use starke::{one_shift, two_shifts};

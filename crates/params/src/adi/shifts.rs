@@ -3,6 +3,9 @@
 use serde::Serialize;
 use zolotarev_core::Complex64;
 
+use super::Spectra;
+use super::landscape::height;
+use super::survey::{Survey, Symmetry, factors, groups, is_paired};
 use crate::Error;
 
 /// The most shifts in a cycle.
@@ -77,6 +80,15 @@ pub struct AdiShifts {
 }
 
 impl AdiShifts {
+    /// Any steps, with the exact maximum of their ADI function on the regions as the bound.
+    pub fn new(spectra: &Spectra, steps: impl IntoIterator<Item = Shift>) -> Result<Self, Error> {
+        let steps: Vec<_> = steps.into_iter().collect();
+        Goal::Count(steps.len()).checked()?;
+        spectra.admit(&steps)?;
+        let (_, log_bound) = Survey::new(spectra, &steps, Symmetry::of(spectra, &steps)).worst();
+        Self::with_log_bound(steps, log_bound)
+    }
+
     pub(super) fn with_log_bound(steps: Vec<Shift>, log_bound: f64) -> Result<Self, Error> {
         let finite = steps.iter().all(|step| step.p.is_finite() && step.q.is_finite());
         if !finite || log_bound.is_nan() {
@@ -114,5 +126,73 @@ impl AdiShifts {
     /// √Z. With one region and p = q, this is d, the largest `|∏ (z - p)/(z + p)|` on the region.
     pub fn half_bound(&self) -> f64 {
         (self.log_bound / 2.0).exp()
+    }
+
+    /// Whether each complex step is followed by its conjugate, so that a real problem can take the
+    /// two together in real arithmetic.
+    pub fn is_paired(&self) -> bool {
+        is_paired(&self.steps)
+    }
+
+    /// The steps one by one, except that a complex step and its conjugate after it come together.
+    pub fn groups(&self) -> impl Iterator<Item = &[Shift]> {
+        groups(&self.steps)
+    }
+
+    /// The bound on `spectra` after each of the [`groups`](Self::groups). Values above 1 show
+    /// growth within the cycle, which costs accuracy.
+    pub fn partial_bounds(&self, spectra: &Spectra) -> Result<Vec<f64>, Error> {
+        spectra.admit(&self.steps)?;
+        let mut survey = Survey::new(spectra, &[], Symmetry::of(spectra, &self.steps));
+        let after = |group: &[Shift]| {
+            survey.include(group);
+            survey.worst().1.exp()
+        };
+        Ok(self.groups().map(after).collect())
+    }
+
+    /// The same cycle by ascending real part of p + q. Conjugate pairs stay together.
+    #[must_use]
+    pub fn ascending(self) -> Self {
+        let mut groups: Vec<_> = self.groups().collect();
+        let key = |group: &[Shift]| group[0].p.re + group[0].q.re;
+        groups.sort_by(|one, other| key(one).total_cmp(&key(other)));
+        Self { steps: groups.concat(), ..self }
+    }
+
+    /// The same cycle in an order that keeps intermediate growth small: next comes the step at whose
+    /// shifts the ADI function of the earlier ones is largest. Every stretch of the cycle then
+    /// covers the regions evenly. Conjugate pairs stay together.
+    #[must_use]
+    pub fn leja_ordered(self) -> Self {
+        let size = |step: &Shift| (step.p + step.q).norm();
+        let scale = self.steps.iter().map(size).fold(f64::MIN_POSITIVE, f64::max).recip();
+        let mut waiting: Vec<_> = self.groups().map(|group| (group, 0.0_f64)).collect();
+        // Ties go to the last, so the smallest step comes first.
+        waiting.sort_by(|one, other| size(&other.0[0]).total_cmp(&size(&one.0[0])));
+        let mut steps = Vec::new();
+        while let Some(i) =
+            (0..waiting.len()).max_by(|&i, &j| waiting[i].1.total_cmp(&waiting[j].1))
+        {
+            let (group, _) = waiting.remove(i);
+            steps.extend(group);
+            let [on_h, on_v] = [0, 1].map(|side| factors(group, side, scale));
+            for (other, level) in &mut waiting {
+                *level += height(&on_h, other[0].q * scale) + height(&on_v, other[0].p * scale);
+            }
+        }
+        Self { steps, ..self }
+    }
+
+    pub(super) fn log_bound(&self) -> f64 {
+        self.log_bound
+    }
+
+    pub(super) fn or_better(self, other: Self) -> Self {
+        if other.log_bound < self.log_bound { other } else { self }
+    }
+
+    pub(super) fn repeated(&self, times: usize) -> Result<Self, Error> {
+        Self::with_log_bound(self.steps.repeat(times), self.log_bound * times as f64)
     }
 }
