@@ -93,15 +93,10 @@ pub(super) fn strip<T: Packed>(pass: &Pass<'_, T>, strip: &mut Strip<'_, T>) {
             // After the last block comes none. Any numbers will do then: they are multiplied by 0.
             let source = &strip.source[range.clone()];
             let ahead = match pass.reversed {
-                false if !upper.is_empty() => {
-                    [&upper[..block_size], &strip.source[range.end..][..block_size]]
-                }
-                true if !lower.is_empty() => {
-                    let start = range.start - block_size;
-                    [&lower[start..], &strip.source[start..range.start]]
-                }
-                _ => [source; 2],
+                false => upper.chunks_exact(block_size).next(),
+                true => lower.rchunks_exact(block_size).next(),
             };
+            let ahead = ahead.unwrap_or(source);
             let block = Block { first_row, state, source, ahead, incoming, outgoing: strip.seam };
             advance(pass, block);
 
@@ -124,8 +119,8 @@ struct Block<'a, T> {
     first_row: usize,
     state: &'a mut [T],
     source: &'a [T],
-    /// The state and source of the block that is visited next.
-    ahead: [&'a [T]; 2],
+    /// The state of the block that is visited next.
+    ahead: &'a [T],
     /// Per position, `z_in` and the running `y` of the step that ends.
     incoming: &'a mut [T],
     /// Per position, the running `ẑ` and `Σ reach ẑ` of the step that starts.
@@ -136,6 +131,14 @@ struct Block<'a, T> {
 #[inline(always)]
 const fn slot<const REVERSED: bool>(r: usize) -> usize {
     if REVERSED { BLOCK - 1 - r } else { r }
+}
+
+/// Asks for the column that lies `distance` columns further on in the visit. Each of the two sweeps
+/// over a block fetches one of the two arrays, which keeps memory busy all the time.
+#[inline(always)]
+fn fetch<S: Simd, T: Packed, const REVERSED: bool>(column: &Column<T, S>, distance: usize) {
+    let here = std::ptr::from_ref(column);
+    prefetch(if REVERSED { here.wrapping_sub(distance) } else { here.wrapping_add(distance) });
 }
 
 /// One coefficient of a block's rows, in the order of the visit.
@@ -222,7 +225,7 @@ fn rightwards<S: Simd, T: Packed, const REVERSED: bool>(
     let state: &mut [Column<T, S>] = grouped_mut(simd, block.state);
     let positions = state.len();
     let source: &[Column<T, S>] = &grouped(simd, block.source)[..positions];
-    let ahead: &[Column<T, S>] = &grouped(simd, block.ahead[0])[..positions];
+    let ahead: &[Column<T, S>] = &grouped(simd, block.ahead)[..positions];
     let incoming: &mut [Pair<T, S>] = &mut grouped_mut(simd, block.incoming)[..positions];
     let along_x = &grouped::<S, T, X_COEFFICIENTS>(simd, &next.packed_x)[..positions];
 
@@ -230,11 +233,10 @@ fn rightwards<S: Simd, T: Packed, const REVERSED: bool>(
     for i in 0..positions {
         let [z_in, mut y] = incoming[i];
         let [forward, reach, ..] = along_x[i];
-        let mut z = state[i][slot::<REVERSED>(0)];
+        let (mut z, beyond) = (state[i][slot::<REVERSED>(0)], ahead[i][slot::<REVERSED>(0)]);
         for r in 0..BLOCK {
             let at = slot::<REVERSED>(r);
-            let column = if r + 1 < BLOCK { &state[i] } else { &ahead[i] };
-            let z_next = column[slot::<REVERSED>((r + 1) % BLOCK)];
+            let z_next = if r + 1 < BLOCK { state[i][slot::<REVERSED>(r + 1)] } else { beyond };
             y = backward[r].mul_add(y, spike[r].mul_add(z_in, z));
             // η = f - ξ + (q + p') u, where ξ = ẑ[t] - forward[t] ẑ[t-1].
             let eta = gain[r].mul_add(y, source[i][at] + undo[r].mul_add(z_next, -z));
@@ -244,6 +246,7 @@ fn rightwards<S: Simd, T: Packed, const REVERSED: bool>(
             z = z_next;
         }
         incoming[i][1] = y;
+        fetch::<S, T, REVERSED>(&state[i], 2 * positions);
     }
     [eliminated, sums]
 }
@@ -285,8 +288,6 @@ fn leftwards<S: Simd, T: Packed, const REVERSED: bool>(
     let state: &mut [Column<T, S>] = grouped_mut(simd, block.state);
     let positions = state.len();
     let source: &[Column<T, S>] = &grouped(simd, block.source)[..positions];
-    let next_state: &[Column<T, S>] = &grouped(simd, block.ahead[0])[..positions];
-    let next_source: &[Column<T, S>] = &grouped(simd, block.ahead[1])[..positions];
     let outgoing: &mut [Pair<T, S>] = &mut grouped_mut(simd, block.outgoing)[..positions];
     let along_x = &grouped::<S, T, X_COEFFICIENTS>(simd, &factors.packed_x)[..positions];
 
@@ -302,12 +303,8 @@ fn leftwards<S: Simd, T: Packed, const REVERSED: bool>(
             eliminated = forward[r].mul_add(eliminated, xi);
             sum = reach[r].mul_add(eliminated, sum);
             state[i][at] = eliminated;
-            // This sweep runs from the cache, which leaves the memory free to fetch the next block.
-            if (r * size_of::<Pack<T, S>>()).is_multiple_of(64) {
-                prefetch(&next_state[i][r]);
-                prefetch(&next_source[i][r]);
-            }
         }
+        fetch::<S, T, REVERSED>(&source[positions - 1 - i], positions);
         outgoing[i] = [eliminated, sum];
         z = z_next;
     }
