@@ -15,6 +15,48 @@ pub enum Error {
         /// The operator's order.
         operator: usize,
     },
+    /// A relative threshold of an incomplete factorisation is out of range.
+    #[error("the {what} is {value:?}; it is relative, so give at least {least:e} and less than 1")]
+    Threshold {
+        /// Which threshold.
+        what: &'static str,
+        /// Its value.
+        value: f64,
+        /// The least value allowed.
+        least: f64,
+    },
+    /// A pivot of an incomplete factorisation is lost in rounding.
+    #[error(
+        "the incomplete factorisation meets a zero pivot in row {row} ({relative_size:.1e} of the \
+         row's norm); let it repair pivots, allow more fill, or use a direct solver"
+    )]
+    ZeroPivot {
+        /// The row, from zero.
+        row: usize,
+        /// The modulus of the pivot over the 2-norm of the matrix's row.
+        relative_size: f64,
+    },
+    /// A row of the matrix is zero.
+    #[error("row {row} is zero, so the matrix is singular; give that unknown an equation")]
+    ZeroRow {
+        /// The row, from zero.
+        row: usize,
+    },
+    /// Incomplete factors leave the range of double precision.
+    #[error(
+        "the incomplete factors overflow in row {row}; scale the rows alike, raise the pivot \
+         floor, or use a direct solver"
+    )]
+    FactorOverflow {
+        /// The row, from zero.
+        row: usize,
+    },
+    /// A matrix has more rows than incomplete factors can index.
+    #[error("{order} rows are too many for incomplete factors; use fewer than 2^32")]
+    TooManyRows {
+        /// The order of the matrix.
+        order: usize,
+    },
     /// A cycle of shifts is empty.
     #[error("no shifts were given; ADI needs at least one")]
     NoShifts,

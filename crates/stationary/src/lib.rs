@@ -22,6 +22,7 @@
 pub mod adi;
 mod driver;
 mod error;
+pub mod ilu;
 mod preconditioner;
 mod real_part;
 mod step;

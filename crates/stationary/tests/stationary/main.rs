@@ -2,4 +2,5 @@
 
 mod adi;
 mod driver;
+mod ilu;
 mod support;
