@@ -47,7 +47,7 @@ pub enum Error {
     },
     /// The regions are disjoint, but no vertical line parts them.
     #[error(
-        "no real shifts converge: the real parts of V's region overlap those of H's negated \
+        "geometric shifts do not apply: the real parts of V's region overlap those of H's negated \
          region; use Leja or optimal shifts, which can be complex"
     )]
     Interleaved,
@@ -118,13 +118,15 @@ pub enum Error {
     },
     /// A tolerance needs too many shifts.
     #[error(
-        "{MAX_COUNT} shifts reach only {bound:e}, not {tolerance:e}; ask for a count and repeat \
+        "{count} shifts reach only {bound:.3e}, not {tolerance:e}; ask for a count and repeat \
          the cycle, or give regions that lie farther apart"
     )]
     Unreachable {
         /// The bound that was asked for.
         tolerance: f64,
-        /// The bound with the most shifts allowed.
+        /// The most shifts that were tried.
+        count: usize,
+        /// Their bound.
         bound: f64,
     },
     /// The answer cannot be represented.

@@ -88,7 +88,9 @@ impl SkewHermitian {
         2.0 / (1.0 - self.f.lower())
     }
 
-    /// The factor `2/(2 - α - β)` that makes the two discs equal, and the bound `(β - α)/(2 - α - β)`.
+    /// The factor `2/(2 - α - β)` that makes the two discs equal, and the bound
+    /// `(β - α)/(2 - α - β)`.
+    ///
     /// The paper prints β - α for α + β in (4.8), (4.9) and the radius in (4.6).
     pub fn best(&self) -> Relaxation {
         let omega = 1.0 / (1.0 - self.f.centre());

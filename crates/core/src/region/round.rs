@@ -118,7 +118,7 @@ impl Neg for Ellipse {
 
 impl Figure for Ellipse {
     fn holds(&self, z: Complex64, slack: f64) -> bool {
-        // The point first moves inwards by the slack along each axis, which suits flat ellipses too.
+        // Moving the point inwards by the slack along each axis suits flat ellipses too.
         let scaled = |offset: f64, semi_axis: f64| match offset.abs() - slack {
             inside if inside <= 0.0 => 0.0,
             outside => outside / semi_axis,

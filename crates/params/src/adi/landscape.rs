@@ -11,6 +11,8 @@
 //! peak is missed, however narrow. Adding a factor costs one update for each piece, which makes a
 //! run of l Leja points cost O(l²).
 
+use std::collections::VecDeque;
+
 use zolotarev_core::Complex64;
 use zolotarev_core::region::{Curve, Region};
 
@@ -95,7 +97,7 @@ impl Piece {
     fn is_divisible(&self) -> bool {
         let rounding = 4.0 * f64::EPSILON;
         self.reach > rounding * self.t
-            && self.radius_squared > rounding.powi(2) * self.middle.z.norm_sqr()
+            && self.radius_squared > (rounding.powi(2) * self.middle.z.norm_sqr()).max(1e-280)
     }
 }
 
@@ -182,7 +184,7 @@ impl Landscape {
         let middles = self.pieces.iter().map(|piece| piece.middle);
         let mut best = middles.reduce(Peak::max).unwrap_or(Peak::NONE);
         // Coarse pieces go first, so that the best value rises early and spares the others.
-        let mut queue: std::collections::VecDeque<_> = (0..self.pieces.len()).collect();
+        let mut queue: VecDeque<_> = (0..self.pieces.len()).collect();
         while let Some(i) = queue.pop_front() {
             let piece = &self.pieces[i];
             if piece.may_exceed(best.value - depth) && piece.doubt() > doubt && piece.is_divisible()
@@ -199,11 +201,16 @@ impl Landscape {
         best
     }
 
-    /// The maximum of L and its place.
-    pub(super) fn peak(&mut self) -> Peak {
+    /// The maximum of L and its place, over at most `climbs` of the pieces that may hold it.
+    pub(super) fn peak(&mut self, climbs: usize) -> Peak {
         let mut best = self.divide(0.0, PARABOLIC);
+        let mut rivals: Vec<_> =
+            self.pieces.iter().filter(|piece| piece.may_exceed(best.value)).collect();
+        if rivals.len() > climbs {
+            rivals.select_nth_unstable_by(climbs, |a, b| b.middle.value.total_cmp(&a.middle.value));
+        }
         self.summits.clear();
-        for piece in &self.pieces {
+        for piece in rivals.into_iter().take(climbs) {
             if piece.may_exceed(best.value) {
                 let summit = self.climb(piece);
                 self.summits.push(summit.z);

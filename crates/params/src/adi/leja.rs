@@ -7,8 +7,9 @@
 use zolotarev_core::Complex64;
 use zolotarev_core::region::Rectangle;
 
+use super::rule::MAX_GROWTH;
 use super::survey::{Survey, Symmetry};
-use super::{AdiShifts, Goal, MAX_COUNT, Shift, ShiftRule, Spectra};
+use super::{AdiShifts, Goal, Shift, ShiftRule, Spectra};
 use crate::Error;
 
 /// When the conjugate of a Leja point joins the cycle, if the regions are symmetric.
@@ -80,14 +81,15 @@ impl Leja {
         let mut guide =
             (conjugates == Conjugates::Afterwards).then(|| Survey::new(spectra, &steps, lopsided));
         loop {
-            let (mut next, log_bound) = survey.worst();
+            let (mut next, estimate) = survey.nearly_worst();
+            let done = |log_bound: f64| steps.len() == limit || log_bound.exp() <= tolerance;
+            if let Some(log_bound) = done(estimate).then(|| survey.worst().1).filter(|&z| done(z)) {
+                return AdiShifts::with_log_bound(steps, log_bound);
+            }
             if steps.is_empty() {
                 next = spectra.closest();
-            } else if steps.len() == limit || log_bound.exp() <= tolerance {
-                spectra.admit(&steps)?;
-                return AdiShifts::with_log_bound(steps, log_bound);
             } else if let Some(guide) = &mut guide {
-                next = guide.worst().0;
+                next = guide.nearly_worst().0;
             }
             let (known, room) = (steps.len(), limit - steps.len());
             let next = if paired { snapped(next) } else { next };
@@ -101,6 +103,7 @@ impl Leja {
                 steps.push(if spectra.admit(&[real]).is_ok() { real } else { next });
                 return AdiShifts::new(spectra, steps);
             }
+            spectra.admit(&steps[known..])?;
             survey.include(&steps[known..]);
             if let Some(guide) = &mut guide {
                 guide.include(&[next]);
@@ -130,10 +133,10 @@ impl ShiftRule for Leja {
 
     fn to_tolerance(&self, spectra: &Spectra, tolerance: f64) -> Result<AdiShifts, Error> {
         Goal::Tolerance(tolerance).checked()?;
-        let shifts = self.grow(spectra, MAX_COUNT, tolerance)?;
+        let shifts = self.grow(spectra, MAX_GROWTH, tolerance)?;
         match shifts.bound() {
             bound if bound <= tolerance => Ok(shifts),
-            bound => Err(Error::Unreachable { tolerance, bound }),
+            bound => Err(Error::Unreachable { tolerance, count: MAX_GROWTH, bound }),
         }
     }
 }

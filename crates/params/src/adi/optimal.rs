@@ -17,7 +17,8 @@ const FEW: usize = 12;
 /// downhill with a bounded effort. The result is never worse than [`Leja::default`] at the same
 /// count, and its bound is the true maximum on the regions.
 ///
-/// Real cycles are [ascending](AdiShifts::ascending), others in [Leja order](AdiShifts::leja_ordered).
+/// Real cycles are [ascending](AdiShifts::ascending), and others are in
+/// [Leja order](AdiShifts::leja_ordered).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Optimal;
 

@@ -38,7 +38,11 @@ pub fn zolotarev(h: Interval, v: Interval, goal: Goal) -> Result<AdiShifts, Erro
             let most = (enough as usize + 2).min(MAX_COUNT);
             let meets = |count: &usize| log_bound(*count).exp() <= tolerance;
             let least = (1..=most).rev().take_while(meets).last();
-            least.ok_or_else(|| Error::Unreachable { tolerance, bound: log_bound(most).exp() })?
+            least.ok_or_else(|| Error::Unreachable {
+                tolerance,
+                count: most,
+                bound: log_bound(most).exp(),
+            })?
         }
     };
 

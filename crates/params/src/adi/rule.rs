@@ -1,7 +1,10 @@
 //! Ways of choosing shifts.
 
-use super::{AdiShifts, Goal, MAX_COUNT, Spectra};
+use super::{AdiShifts, Goal, Spectra};
 use crate::Error;
+
+/// Where a search for a tolerance gives up, since its cost grows with the square of the count.
+pub(super) const MAX_GROWTH: usize = 1024;
 
 /// A way of choosing shifts. Only [`with_count`](Self::with_count) has to be written.
 ///
@@ -30,7 +33,7 @@ pub trait ShiftRule {
     fn with_count(&self, spectra: &Spectra, count: usize) -> Result<AdiShifts, Error>;
 
     /// A cycle whose bound is at most `tolerance`. Unless overridden, this searches for a count
-    /// that meets the tolerance while the one before does not.
+    /// up to 1024 that meets the tolerance while the one before does not.
     fn to_tolerance(&self, spectra: &Spectra, tolerance: f64) -> Result<AdiShifts, Error> {
         least_count(tolerance, 1, |count| self.with_count(spectra, count))
     }
@@ -51,7 +54,8 @@ pub(super) fn least_count(
     cycle: impl Fn(usize) -> Result<AdiShifts, Error>,
 ) -> Result<AdiShifts, Error> {
     Goal::Tolerance(tolerance).checked()?;
-    let (mut least, mut most, mut best) = (1, MAX_COUNT, None);
+    let (mut least, mut most, mut best) = (1, MAX_GROWTH, None);
+    count = count.min(most);
     loop {
         let shifts = cycle(count)?;
         let (bound, needed) = (shifts.bound(), tolerance.ln() / shifts.factor().ln());
@@ -61,7 +65,7 @@ pub(super) fn least_count(
             least = count + 1;
         }
         if least > most {
-            return best.ok_or(Error::Unreachable { tolerance, bound });
+            return best.ok_or(Error::Unreachable { tolerance, count, bound });
         }
         let guess = if bound < 1.0 { needed.ceil() as usize } else { usize::MAX };
         count = guess.clamp(count / 2, 2 * count).clamp(least, most);

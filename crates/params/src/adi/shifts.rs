@@ -160,9 +160,9 @@ impl AdiShifts {
         Self { steps: groups.concat(), ..self }
     }
 
-    /// The same cycle in an order that keeps intermediate growth small: next comes the step at whose
-    /// shifts the ADI function of the earlier ones is largest. Every stretch of the cycle then
-    /// covers the regions evenly. Conjugate pairs stay together.
+    /// The same cycle in an order that keeps intermediate growth small: next comes the step at
+    /// whose shifts the ADI function of the earlier ones is largest. Every stretch of the cycle
+    /// then covers the regions evenly. Conjugate pairs stay together.
     #[must_use]
     pub fn leja_ordered(self) -> Self {
         let size = |step: &Shift| (step.p + step.q).norm();

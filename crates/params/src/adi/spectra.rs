@@ -18,6 +18,7 @@ pub struct Spectra {
     h: Region,
     v: Region,
     symmetric: bool,
+    scale: f64,
 }
 
 impl Spectra {
@@ -37,7 +38,8 @@ impl Spectra {
             let bounds = region.bounding_box();
             region.is_symmetric(1e-6 * bounds.imaginary().width() + 1e-13 * bounds.magnitude())
         });
-        Ok(Self { h, v, symmetric })
+        let size = h.bounding_box().magnitude().max(v.bounding_box().magnitude());
+        Ok(Self { h, v, symmetric, scale: (-size.log2().floor()).exp2() })
     }
 
     /// One region for both.
@@ -76,8 +78,7 @@ impl Spectra {
 
     /// A power of two that brings the regions to size 1, so that squares stay in range.
     pub(super) fn scale(&self) -> f64 {
-        let [h, v] = self.boxes();
-        (-h.magnitude().max(v.magnitude()).log2().floor()).exp2()
+        self.scale
     }
 
     /// The step whose shifts are about where the regions come closest to making H + V singular.
@@ -96,13 +97,16 @@ impl Spectra {
         })
     }
 
-    /// Checks that no half step can be singular.
+    /// Checks that no half step can be singular, and that squared distances stay in range.
     pub(super) fn admit(&self, steps: &[Shift]) -> Result<(), Error> {
         for &Shift { p, q } in steps {
             for (shift, matrix, region) in [(p, 'H', &self.h), (q, 'V', &self.v)] {
                 if !shift.is_finite() || region.contains(-shift, 0.0) {
                     return Err(Error::Shift { shift, matrix });
                 }
+            }
+            if p != -q && !(1e-100..1e100).contains(&((p + q).norm() * self.scale)) {
+                return Err(Error::Precision);
             }
         }
         Ok(())

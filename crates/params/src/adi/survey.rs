@@ -67,8 +67,18 @@ impl Survey {
 
     /// The step that would cancel the highest peak on each region, and ln Z.
     pub(super) fn worst(&mut self) -> (Shift, f64) {
-        let on_h = self.sides[0].peak();
-        let on_v = self.sides.get_mut(1).map_or(on_h, Landscape::peak);
+        self.search(usize::MAX)
+    }
+
+    /// As [`Self::worst`], unless very many peaks are within a few per cent of the highest. Then
+    /// this takes any of them, which keeps its cost linear in the number of steps.
+    pub(super) fn nearly_worst(&mut self) -> (Shift, f64) {
+        self.search(32)
+    }
+
+    fn search(&mut self, climbs: usize) -> (Shift, f64) {
+        let on_h = self.sides[0].peak(climbs);
+        let on_v = self.sides.get_mut(1).map_or(on_h, |side| side.peak(climbs));
         (Shift::new(on_v.z / self.scale, on_h.z / self.scale), (on_h.value + on_v.value) / 2.0)
     }
 

@@ -151,6 +151,15 @@ fn leja_order_keeps_growth_small() {
 }
 
 #[test]
+fn hopeless_searches_end() {
+    let beside_the_axis = Spectra::same(rectangle(1e-4, 1e-4, 1.0)).unwrap();
+    let refused = Optimal.to_tolerance(&beside_the_axis, 1e-8);
+    assert!(matches!(refused, Err(Error::Unreachable { count: 1024, .. })));
+    let too_wide = Spectra::same(rectangle(1e-200, 1.0, 1e-200)).unwrap();
+    assert_eq!(Leja::default().with_count(&too_wide, 9), Err(Error::Precision));
+}
+
+#[test]
 fn regions_that_cannot_converge_say_why() {
     for region in [Region::from(rectangle(0.0, 2.0, 1.0)), Disc::new(1.0, 1.0).unwrap().into()] {
         assert!(matches!(Spectra::same(region), Err(Error::ImaginaryAxis { .. })));
