@@ -3,11 +3,20 @@
 //! One reference x-line gives `Tx` and `Wx`. Each other x-line must then be a multiple of `Tx` plus
 //! multiples of `Wx`; one reference column gives those multiples, and the whole line confirms them.
 //! The multiples form a stencil on the remaining axes, which must separate in turn.
+//!
+//! A factor's diagonal is what is left when the other axes' shares are subtracted, so each factor is
+//! read where those are smallest. Otherwise a stretched grid would lose the digits that the test needs.
 
 use rayon::prelude::*;
 
 use super::{Across, Separable};
 use crate::{Axis, Pattern, Scalar, Shape, StencilRows, Tridiagonal};
+
+/// Lines tried as the reference, along each of y and z.
+const SAMPLES: usize = 5;
+
+/// How much softer a line must be to replace the reference, or to be preferred although on a face.
+const MARGIN: f64 = 4.0;
 
 pub(super) fn detect<T: Scalar>(
     stencil: &(impl StencilRows<T> + ?Sized),
@@ -15,31 +24,36 @@ pub(super) fn detect<T: Scalar>(
 ) -> Option<Separable<T>> {
     let _span = tracing::debug_span!("detect_separable").entered();
     let shape = stencil.shape();
-    let nx = shape.extent(Axis::X);
-    let (lines, points) = (shape.size() / nx, stencil.pattern().offsets(shape).len());
+    let [nx, ny, nz] = shape.extents();
     let star = Pattern::Star.offsets(shape).len();
-    let scratch = || vec![T::ZERO; points * nx];
+    let scratch = || vec![T::ZERO; stencil.pattern().offsets(shape).len() * nx];
+    let reference_at = |row: usize| Reference::new(&stencil.row(row, &mut scratch())[..star]);
 
-    // The diagonal of Tx is a difference, accurate only where the x couplings are the strong ones.
-    const SAMPLES: usize = 8;
-    let candidates = (0..=SAMPLES).map(|sample| sample * (lines - 1) / SAMPLES);
-    let (row, reference) = candidates
-        .filter_map(|row| Some((row, Reference::new(&stencil.row(row, &mut scratch())[..star])?)))
-        .min_by(|a, b| a.1.stiffness.total_cmp(&b.1.stiffness))?;
+    let candidates = inner_samples(nz).flat_map(|k| inner_samples(ny).map(move |j| k * ny + j));
+    let mut reference =
+        candidates.filter_map(reference_at).min_by(|a, b| a.stiffness.total_cmp(&b.stiffness))?;
 
-    let across: Vec<Across<T>> = (0..lines)
-        .into_par_iter()
-        .with_min_len((1usize << 13).div_ceil(nx))
-        .map_init(scratch, |scratch, row| {
+    let blank = Across { weight: 0.0, diagonal: T::ZERO, couplings: [T::ZERO; 4] };
+    let mut across = vec![blank; ny * nz];
+    loop {
+        let lines = across.par_iter_mut().enumerate().with_min_len((1usize << 13).div_ceil(nx));
+        let outcomes = lines.map_init(scratch, |scratch, (row, across)| {
             let planes = stencil.row(row, scratch);
             let corners_vanish = planes[star..].iter().all(|line| line.iter().all(T::is_zero));
-            corners_vanish.then(|| reference.matched(&planes[..star], tolerance))?
-        })
-        .collect::<Option<_>>()?;
+            corners_vanish.then(|| reference.matched(&planes[..star], tolerance))?.map(|found| {
+                *across = found;
+            })
+        });
+        let Some(misfit) = outcomes.position_first(|outcome| outcome.is_none()) else { break };
+        // Rounding in the reference, rather than the line itself, may be to blame.
+        let limit = reference.stiffness / MARGIN;
+        reference = reference_at(misfit).filter(|softer| softer.stiffness < limit)?;
+    }
 
+    let pivot = softest_line(shape, &across)?;
     let mut axes = vec![(reference.factor, reference.weight)];
     for &axis in &shape.axes()[1..] {
-        axes.push(line_through(shape, &across, row, axis)?);
+        axes.push(line_through(shape, &across, pivot, axis)?);
     }
     let separable = Separable::new(axes).ok()?;
     let agrees = |(row, found): (usize, &Across<T>)| {
@@ -53,6 +67,14 @@ pub(super) fn detect<T: Scalar>(
             && error <= tolerance * (size + found.weight * reference.softest_diagonal)
     };
     (shape.dimensions() < 3 || across.iter().enumerate().all(agrees)).then_some(separable)
+}
+
+/// Evenly spread indices, which avoid the faces if they can. A line on a face has lost a coupling,
+/// so its row sums would hand the wall's share of the diagonal to the wrong axis.
+fn inner_samples(extent: usize) -> impl Iterator<Item = usize> {
+    let (first, inner) = if extent > 2 { (1, extent - 2) } else { (0, extent) };
+    let count = inner.min(SAMPLES);
+    (0..count).map(move |sample| first + sample * (inner - 1) / (count - 1).max(1))
 }
 
 /// A norm that is cheaper than the modulus, and as good for comparing sizes.
@@ -72,9 +94,12 @@ struct Reference<T> {
     weight: Vec<f64>,
     /// The node at which the x couplings are weakest, and the other axes are read.
     column: usize,
+    /// The node at which they are strongest, and a line's weight is read. Couplings that are
+    /// exponentially small, as fitted schemes have, carry too few correct digits for that.
+    gauge: usize,
     /// The size of the diagonal of `Wx⁻¹ Tx` at that node.
     softest_diagonal: f64,
-    /// The couplings across the line, relative to those along it.
+    /// The rest of that node's row, relative to its couplings along the line.
     stiffness: f64,
 }
 
@@ -93,7 +118,9 @@ impl<T: Scalar> Reference<T> {
             along => along.max(size_of(planes[0][i]) / 4.0) / weight[i],
         };
         let column = (0..nx).min_by(|&a, &b| softness(a).total_cmp(&softness(b)))?;
-        let stiffness = weight[column] / strength(along, column);
+        let firmness = |i: usize| strength(along, i) / weight[i];
+        let gauge = (0..nx).max_by(|&a, &b| firmness(a).total_cmp(&firmness(b)))?;
+        let stiffness = (weight[column] + size_of(planes[0][column])) / strength(along, column);
         let unit = weight[column];
         weight.iter_mut().for_each(|w| *w /= unit);
 
@@ -103,15 +130,15 @@ impl<T: Scalar> Reference<T> {
             (0..nx).map(|i| planes[0][i] - diagonal_across * weight[i]).collect();
         let softest_diagonal = size_of(diagonal[column]);
         let factor = Tridiagonal::from_rows(along[0].to_vec(), diagonal, along[1].to_vec()).ok()?;
-        Some(Self { factor, weight, column, softest_diagonal, stiffness })
+        Some(Self { factor, weight, column, gauge, softest_diagonal, stiffness })
     }
 
     /// What the other axes contribute to a line, if the line has the separable form.
     fn matched(&self, planes: &[&[T]], tolerance: f64) -> Option<Across<T>> {
         let (tx, at) = (&self.factor, self.column);
-        let weight = match strength(&[tx.lower(), tx.upper()], at) {
+        let weight = match strength(&[tx.lower(), tx.upper()], self.gauge) {
             0.0 => 1.0,
-            unit => strength(&planes[1..3], at) / unit,
+            unit => strength(&planes[1..3], self.gauge) / unit,
         };
         let diagonal = planes[0][at] - tx.diagonal()[at] * weight;
         let couplings = std::array::from_fn(|n| planes.get(3 + n).map_or(T::ZERO, |line| line[at]));
@@ -148,26 +175,42 @@ impl<T: Scalar> Reference<T> {
     }
 }
 
-/// The factor and weight of `axis`, read along the x-lines that pass the reference line.
+/// The x-line at which y and z contribute least, with a preference for one off the z faces.
+fn softest_line<T: Scalar>(shape: Shape, across: &[Across<T>]) -> Option<usize> {
+    let [_, ny, nz] = shape.extents();
+    let stiffness = |row: usize| {
+        let Across { weight, diagonal, couplings } = across[row];
+        let on_face = row < ny || row / ny + 1 == nz;
+        let size = size_of(diagonal) + couplings.into_iter().map(size_of).sum::<f64>();
+        size / weight * if on_face { MARGIN } else { 1.0 }
+    };
+    (0..across.len()).min_by(|&a, &b| stiffness(a).total_cmp(&stiffness(b)))
+}
+
+/// The factor and weight of `axis`, read along the x-lines that pass the line `pivot`.
 fn line_through<T: Scalar>(
     shape: Shape,
     across: &[Across<T>],
-    reference: usize,
+    pivot: usize,
     axis: Axis,
 ) -> Option<(Tridiagonal<T>, Vec<f64>)> {
     let nx = shape.extent(Axis::X);
     let stride = shape.stride(axis) / nx;
-    let first = reference - shape.node(reference * nx)[axis.index()] * stride;
+    let first = pivot - shape.node(pivot * nx)[axis.index()] * stride;
     let line = || (0..shape.extent(axis)).map(|at| &across[first + at * stride]);
     let side = 2 * axis.index() - 2;
 
-    // In three dimensions y and z share the diagonal; z takes its row sum at the reference.
-    let z_share = -(across[reference].couplings[2] + across[reference].couplings[3]);
-    let foreign = if axis == Axis::Y { z_share } else { across[reference].diagonal - z_share };
+    // In three dimensions y and z share the diagonal. At the pivot, z takes its row sum and has a
+    // weight of 1.
+    let Across { weight, diagonal, couplings } = across[pivot];
+    let z_share = -(couplings[2] + couplings[3]);
+    let (foreign, unit) =
+        if axis == Axis::Y { (z_share, 1.0) } else { (diagonal - z_share, weight) };
+    let scale = unit.recip();
     let factor = Tridiagonal::from_rows(
-        line().map(|a| a.couplings[side]).collect(),
-        line().map(|a| a.diagonal - foreign * a.weight).collect(),
-        line().map(|a| a.couplings[side + 1]).collect(),
+        line().map(|a| a.couplings[side] * scale).collect(),
+        line().map(|a| (a.diagonal - foreign * (a.weight / weight)) * scale).collect(),
+        line().map(|a| a.couplings[side + 1] * scale).collect(),
     );
-    Some((factor.ok()?, line().map(|a| a.weight).collect()))
+    Some((factor.ok()?, line().map(|a| a.weight * scale).collect()))
 }

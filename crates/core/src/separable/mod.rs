@@ -1,6 +1,8 @@
 //! Grid operators that are sums of one-dimensional ones.
 
 mod detect;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 
@@ -39,7 +41,9 @@ impl<T: Scalar> Separable<T> {
     /// The factors of a stencil, if it has this form: if its conditioned parts commute.
     ///
     /// Each row must match to `tolerance`, relative to the sum of the moduli of its entries;
-    /// rounding alone needs about 1e-14. The stencil is read once, and less if it does not match.
+    /// rounding alone needs about 1e-14. The stencil is read about once, and less if it does not
+    /// match. A multiple of `W` can move from one factor to another; y and z get rows that sum to
+    /// zero at some node, an inner one if possible, so a constant reaction ends up in x.
     pub fn detect(stencil: &(impl StencilRows<T> + ?Sized), tolerance: f64) -> Option<Self> {
         detect::detect(stencil, tolerance)
     }
