@@ -131,14 +131,16 @@ impl Survey<'_> {
         regions.iter().position(|region| self.read(region, point) != 0.0)
     }
 
-    fn dirichlet_values(&self) -> Wall {
+    /// `is_set` says whether an earlier side has given a node its value.
+    fn dirichlet_values(&self, is_set: impl Fn([usize; 3]) -> bool) -> Wall {
         let face = Face::new(self.mesh, self.side, Site::Nodes);
         let regions = self.regions(Site::Nodes);
         let data: Vec<Option<Trace>> = (self.pieces.iter())
             .map(|piece| piece.robin.is_none().then(|| self.trace(&piece.value, Site::Nodes)))
             .collect();
         let value = |node| Some(self.read(data[self.first_piece(&regions, node)?].as_ref()?, node));
-        let values = (0..face.size()).map(|index| value(face.point(index))).collect();
+        let nodes = (0..face.size()).map(|index| face.point(index));
+        let values = nodes.map(|node| if is_set(node) { None } else { value(node) }).collect();
         Wall { face, values, fluxes: Vec::new() }
     }
 
@@ -221,10 +223,12 @@ impl Walls {
             sides.push((side, probes.collect::<Result<Vec<_>, _>>()?));
         }
 
-        let walls = sides.par_iter().map(|(side, pieces)| {
-            Survey { mesh: &mesh, faults: &faults, side: *side, pieces }.dirichlet_values()
-        });
-        let mut walls = Self { walls: walls.collect() };
+        let mut walls = Self { walls: Vec::new() };
+        for (side, pieces) in &sides {
+            let survey = Survey { mesh: &mesh, faults: &faults, side: *side, pieces };
+            let wall = survey.dirichlet_values(|node| walls.value(&mesh, node).is_some());
+            walls.walls.push(wall);
+        }
 
         let mut open = Vec::new();
         for (index, Wall { face, .. }) in walls.walls.iter().enumerate() {
