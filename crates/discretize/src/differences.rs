@@ -16,6 +16,8 @@
 //!
 //! The paper has no convection, and unlike it, half boxes on a wall read `D` beside the wall.
 
+use zolotarev_kernels::zeros;
+
 use crate::fitting::bernoulli;
 use crate::line::{Line, add, add_products};
 use crate::mesh::{Mesh, spread};
@@ -36,7 +38,7 @@ pub(crate) struct Differences<'a> {
 
 impl<'a> Differences<'a> {
     pub(crate) fn new(problem: &Problem, mesh: &'a Mesh) -> Self {
-        let pair = || [0; 2].map(|_| vec![0.0; mesh.rulers[0].unknowns.len()]);
+        let pair = || [0; 2].map(|_| zeros(mesh.rulers[0].unknowns.len()));
         let (convection, form) = (problem.convection, problem.form);
         Self { mesh, convection, form, flows: pair(), lengths: pair() }
     }

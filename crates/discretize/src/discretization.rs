@@ -54,6 +54,9 @@ impl Discretization {
     }
 
     /// Whether the matrix sends constants to zero, so that a solution is known only up to one.
+    ///
+    /// A solution then exists only for a compatible right-hand side: without convection, one that
+    /// sums to zero. Data that are compatible in the continuum may miss that by `O(h²)`.
     pub fn is_singular(&self) -> bool {
         self.singular
     }

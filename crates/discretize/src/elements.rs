@@ -36,6 +36,8 @@ struct Simplex {
     vertices: Vec<([i8; 3], Option<usize>)>,
     /// Which vertex the node is.
     own: usize,
+    /// Whether no earlier simplex around the node lies in the same x-line of cells.
+    is_first_in_line: bool,
 }
 
 impl Simplex {
@@ -61,9 +63,15 @@ impl Simplex {
                 edges: path.iter().map(|&axis| (axis, f64::from(direction(axis)))).collect(),
                 vertices: vertices.into_iter().map(with_plane).collect(),
                 own,
+                is_first_in_line: false,
             }
         };
-        paths.flat_map(|path| (0..=dimensions).map(move |own| simplex(path, own))).collect()
+        let mut all: Vec<Self> = Vec::new();
+        for mut next in paths.flat_map(|path| (0..=dimensions).map(move |own| simplex(path, own))) {
+            next.is_first_in_line = all.iter().all(|other| other.sides[1..] != next.sides[1..]);
+            all.push(next);
+        }
+        all
     }
 
     /// The axes along which the node's basis function changes, and the sign of its slope.
@@ -140,8 +148,7 @@ impl<'a> Elements<'a> {
             if !strip.place(simplex, line.node) {
                 continue;
             }
-            // These two simplices lie in every line of cells that the row touches.
-            if terms.has_mixed_derivatives() && simplex.sides[0] == 0 {
+            if terms.has_mixed_derivatives() && strip.is_first_visit(simplex, line.node) {
                 strip.check_definite(terms);
             }
             strip.diffuse(simplex, terms);
@@ -199,6 +206,14 @@ impl Strip<'_> {
         let (mean, _) = self.means();
         self.test.fill(mean);
         true
+    }
+
+    /// Picks, for each line of cells, one row that touches it and one simplex in it.
+    fn is_first_visit(&self, simplex: &Simplex, node: [usize; 3]) -> bool {
+        let rulers = &self.context.mesh.rulers;
+        let owns =
+            |axis: usize| simplex.sides[axis] == 1 || node[axis] == rulers[axis].unknowns.start;
+        simplex.is_first_in_line && (1..self.dimensions()).all(owns)
     }
 
     fn check_definite(&self, terms: &mut Terms<'_>) {

@@ -1,5 +1,7 @@
 //! The equations of one x-line of unknowns, while they are being built.
 
+use zolotarev_kernels::zeros;
+
 /// Everything but the couplings, which go straight into the caller's planes.
 pub(crate) struct Line {
     /// The node of the first unknown.
@@ -16,9 +18,9 @@ impl Line {
     pub(crate) fn new(dimensions: usize, length: usize) -> Self {
         Self {
             node: [0; 3],
-            diagonals: vec![vec![0.0; length]; dimensions],
+            diagonals: (0..dimensions).map(|_| zeros(length)).collect(),
             gains: Default::default(),
-            load: vec![0.0; length],
+            load: zeros(length),
         }
     }
 }

@@ -67,7 +67,9 @@ impl Ruler {
             shares,
             periodic,
         };
-        ruler.samples = (0..n + 2).map(|sample| ruler.locate(sample)).collect();
+        let centres = ruler.nodes.windows(2).map(|ends| 0.5 * ends[0] + 0.5 * ends[1]);
+        let [first, last] = [0, n + 1].map(|sample| ruler.locate(sample));
+        ruler.samples = [first].into_iter().chain(centres).chain([last]).collect();
         ruler
     }
 

@@ -85,8 +85,8 @@ impl<'a> Sampler<'a> {
     /// The values along x from the node at `offset` from `node`, or their means over the boxes if
     /// the field can jump. A node beyond a wall has the value of the node on it.
     pub(crate) fn nodes_from(&mut self, node: [usize; 3], offset: [i8; 3]) -> &[f64] {
-        let rulers = &self.reader.context.mesh.rulers;
-        let line = [1, 2].map(|axis| rulers[axis].step(node[axis], offset[axis]));
+        let [_, y, z] = &self.reader.context.mesh.rulers;
+        let line = [y.step(node[1], offset[1]), z.step(node[2], offset[2])];
         &self.padded_nodes(line)[(node[0] + 1).wrapping_add_signed(offset[0].into())..]
     }
 

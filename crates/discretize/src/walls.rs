@@ -262,7 +262,8 @@ impl Walls {
 
     /// The Dirichlet value of a node. Where two sides set one, the earlier in [`Side::ALL`] wins.
     pub(crate) fn value(&self, mesh: &Mesh, node: [usize; 3]) -> Option<f64> {
-        let node = [0, 1, 2].map(|axis| mesh.rulers[axis].original(node[axis]));
+        let [x, y, z] = &mesh.rulers;
+        let node = [x.original(node[0]), y.original(node[1]), z.original(node[2])];
         let mut touching = self.walls.iter().filter(|wall| wall.face.holds(node));
         touching.find_map(|wall| wall.values[wall.face.index(node)])
     }

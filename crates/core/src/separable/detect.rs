@@ -27,6 +27,13 @@ pub(super) fn detect<T: Scalar>(
     let [nx, ny, nz] = shape.extents();
     let star = Pattern::Star.offsets(shape).len();
     let scratch = || vec![T::ZERO; stencil.pattern().offsets(shape).len() * nx];
+    if shape.dimensions() == 1 {
+        let mut scratch = scratch();
+        let planes = stencil.row(0, &mut scratch);
+        let [diagonal, lower, upper] = [0, 1, 2].map(|plane| planes[plane].to_vec());
+        let factor = Tridiagonal::from_rows(lower, diagonal, upper).ok()?;
+        return Separable::new([(factor, vec![1.0; nx])]).ok();
+    }
     let reference_at = |row: usize| Reference::new(&stencil.row(row, &mut scratch())[..star]);
 
     let candidates = inner_samples(nz).flat_map(|k| inner_samples(ny).map(move |j| k * ny + j));

@@ -130,6 +130,28 @@ fn bad_coefficients() {
 }
 
 #[test]
+fn an_indefinite_tensor_is_found_in_any_cell() {
+    for (index, boundary) in
+        (0..27).zip([Condition::dirichlet(0.0).into(), Boundary::periodic()].iter().cycle())
+    {
+        // Every principal minor of order two is positive.
+        let mut mixed = ndarray::Array3::zeros((3, 3, 3));
+        mixed[[index / 9, index / 3 % 3, index % 3]] = -0.6;
+        let entry =
+            |row, column| if row == column { 1.0.into() } else { Field::from(mixed.clone()) };
+        let problem = Problem::new(Grid::new(vec![Nodes::uniform(0.0, 3.0, 3); 3]).unwrap())
+            .with_scheme(Scheme::P1)
+            .with_default_boundary(boundary.clone())
+            .with_diffusion_tensor([0, 1, 2].map(|row| [0, 1, 2].map(|column| entry(row, column))));
+        let Error::Indefinite { position, .. } = fault(problem) else { panic!("cell {index}") };
+        assert_eq!(
+            position.coordinates(),
+            [index % 3, index / 3 % 3, index / 9].map(|i| i as f64 + 0.5)
+        );
+    }
+}
+
+#[test]
 fn bad_vectors() {
     let system = square().assemble().unwrap();
     let discretization = system.discretization();
