@@ -1,0 +1,135 @@
+//! Sparse LU and Cholesky factorisations.
+//!
+//! An analysis orders a pattern once and tells what its factors will cost. It then factors any
+//! number of matrices, real or complex, whose entries lie in that pattern or on the diagonal.
+
+mod cholesky;
+mod lu;
+
+use std::sync::Arc;
+
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use zolotarev_core::{Operator, Scalar, SparseMatrix};
+
+pub use self::cholesky::CholeskyAnalysis;
+pub use self::lu::LuAnalysis;
+use crate::compiled::{Faer, Number};
+use crate::factorization::Factors;
+use crate::{Error, Factorization};
+
+/// The LU factorisation of one matrix, with partial pivoting.
+pub fn lu<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Factorization<T>, Error> {
+    LuAnalysis::new(matrix)?.factor(matrix)
+}
+
+/// The Cholesky factorisation of one Hermitian positive definite matrix.
+pub fn cholesky<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Factorization<T>, Error> {
+    CholeskyAnalysis::new(matrix)?.factor(matrix)
+}
+
+/// The numeric phases, given the values on the analysed pattern.
+pub(crate) trait Routines<T>: Sync {
+    fn lu(&self, analysis: &LuAnalysis, values: &[T]) -> Result<Arc<dyn Factors<T>>, Error>;
+    fn cholesky(
+        &self,
+        analysis: &CholeskyAnalysis,
+        values: &[T],
+    ) -> Result<Arc<dyn Factors<T>>, Error>;
+}
+
+impl<T: Number> Routines<T> for Faer {
+    fn lu(&self, analysis: &LuAnalysis, values: &[T]) -> Result<Arc<dyn Factors<T>>, Error> {
+        analysis.numeric(values)
+    }
+
+    fn cholesky(
+        &self,
+        analysis: &CholeskyAnalysis,
+        values: &[T],
+    ) -> Result<Arc<dyn Factors<T>>, Error> {
+        analysis.numeric(values)
+    }
+}
+
+/// Where a matrix has entries, by rows, with the whole diagonal.
+///
+/// `faer` reads it by columns, and so factors the transpose. The solves make up for that.
+#[derive(Debug)]
+struct Pattern {
+    starts: Vec<usize>,
+    columns: Vec<usize>,
+}
+
+impl Pattern {
+    fn of<T: Scalar>(matrix: &SparseMatrix<T>) -> Self {
+        let mut pattern = Self { starts: vec![0], columns: Vec::new() };
+        for row in 0..matrix.order() {
+            let (columns, _) = matrix.row(row);
+            pattern.columns.extend(columns.iter().filter(|&&column| column < row));
+            pattern.columns.push(row);
+            pattern.columns.extend(columns.iter().filter(|&&column| column > row));
+            pattern.starts.push(pattern.columns.len());
+        }
+        pattern
+    }
+
+    fn order(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn transposed(&self) -> SymbolicSparseColMatRef<'_, usize> {
+        let n = self.order();
+        SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.columns)
+    }
+
+    fn transposed_with<'a, T>(&'a self, values: &'a [T]) -> SparseColMatRef<'a, usize, T> {
+        SparseColMatRef::new(self.transposed(), values)
+    }
+
+    fn position(&self, row: usize, column: usize) -> Option<usize> {
+        let columns = &self.columns[self.starts[row]..self.starts[row + 1]];
+        columns.binary_search(&column).ok().map(|offset| self.starts[row] + offset)
+    }
+
+    /// Each entry's row, column and position.
+    fn entries(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+        (0..self.order()).flat_map(move |row| {
+            (self.starts[row]..self.starts[row + 1]).map(move |at| (row, self.columns[at], at))
+        })
+    }
+
+    /// The entries of `matrix + shift · I` on this pattern.
+    fn values<T: Scalar>(&self, matrix: &SparseMatrix<T>, shift: T) -> Result<Vec<T>, Error> {
+        let (expected, found) = (self.order(), matrix.order());
+        if found != expected {
+            return Err(zolotarev_core::Error::Length { what: "diagonal", expected, found }.into());
+        }
+        let mut values = vec![T::ZERO; self.columns.len()];
+        let shifts = (0..found).map(|row| (row, row, shift));
+        for (row, column, value) in matrix.entries().chain(shifts).filter(|e| e.2 != T::ZERO) {
+            let entry =
+                &mut values[self.position(row, column).ok_or(Error::Pattern { row, column })?];
+            *entry += value;
+            if !entry.is_finite() {
+                let index = vec![row, column];
+                return Err(zolotarev_core::Error::NotFinite { what: "matrix", index }.into());
+            }
+        }
+        Ok(values)
+    }
+
+    fn accept<T: Scalar>(
+        &self,
+        factors: Arc<dyn Factors<T>>,
+        values: &[T],
+    ) -> Result<Factorization<T>, Error> {
+        Factorization::checked(factors, self.order(), &|visit| {
+            self.entries().for_each(|(row, column, at)| visit(row, column, values[at]));
+        })
+    }
+
+    /// The bytes of the working copies of the matrix, and of some vectors.
+    fn working_memory<T>(&self) -> usize {
+        (2 * self.columns.len() + 8 * self.order()) * (size_of::<T>() + size_of::<usize>())
+    }
+}
