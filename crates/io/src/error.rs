@@ -189,7 +189,9 @@ pub enum Fault {
         size: usize,
     },
     /// A row of a table differs in length from the first.
-    #[error("this row has {found} values, but the first has {expected}; give every row as many")]
+    #[error(
+        "this row has length {found}, but the first has {expected}; make all rows equally long"
+    )]
     Ragged {
         /// The length of the first row.
         expected: usize,

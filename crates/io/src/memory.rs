@@ -11,7 +11,7 @@ use crate::Fault;
 ///
 /// The size is a float so that a product of extents from a file cannot overflow.
 pub fn check_memory(what: &str, bytes: f64) -> Result<(), Fault> {
-    const NOT_WORTH_ASKING: f64 = 16e6;
+    const NOT_WORTH_ASKING: f64 = 64e6;
     if bytes <= NOT_WORTH_ASKING || (bytes <= installed_bytes() && can_reserve(bytes as usize)) {
         return Ok(());
     }

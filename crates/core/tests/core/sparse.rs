@@ -55,3 +55,16 @@ fn bad_entries_are_located() {
     let unequal = build(2, &[]).unwrap().combined(1.0, 1.0, &build(3, &[]).unwrap());
     assert!(matches!(unequal, Err(Error::Length { expected: 2, found: 3, .. })));
 }
+
+#[test]
+fn compressed_rows_are_checked_before_they_become_a_matrix() {
+    use zolotarev_core::Error::*;
+    let build = |starts: &[usize], columns: [usize; 2], last| {
+        SparseMatrix::from_compressed_rows(starts.to_vec(), columns.to_vec(), vec![1.0, last])
+    };
+    assert_eq!(build(&[0, 0, 2], [1, 0], 2.0).unwrap().values(), [2.0, 1.0]);
+    assert_eq!(build(&[0, 3, 2], [0, 1], 2.0), Err(RowStarts { entries: 2 }));
+    assert_eq!(build(&[0, 1, 2], [0, 2], 2.0), Err(OutOfRange { row: 1, column: 2, order: 2 }));
+    let not_finite = NotFinite { what: "matrix", index: vec![1, 1] };
+    assert_eq!(build(&[0, 0, 2], [0, 1], f64::NAN), Err(not_finite));
+}

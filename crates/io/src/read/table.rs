@@ -29,22 +29,13 @@ pub(super) fn read(text: &str) -> Result<Contents, Error> {
         return Err(Fault::unexpected("no row of numbers", "a table or a column of them").into());
     };
 
-    let mut separator = separator_of(first);
-    let mut doubtful_row = None;
-    let one_heading = !heading.contains(',');
-    if one_heading && rows.clone().all(|(_, line)| decimal_comma_parts(line).is_some()) {
-        // Two columns would have a comma in every row, and no leading zeros after it.
-        let mut fractions = rows.clone().map(|(_, line)| decimal_comma_parts(line).flatten());
-        if fractions.any(|part| part.is_none_or(|part| part.len() > 1 && part.starts_with('0'))) {
-            separator = ' ';
-        } else {
-            doubtful_row = Some((first_number, first.to_owned()));
-        }
-    }
+    let commas =
+        if heading.contains(',') { None } else { decimal_commas(rows.clone().map(|r| r.1)) };
+    let separator = if commas == Some(Commas::Decimal) { ' ' } else { separator_of(first) };
+    let doubtful_row = (commas == Some(Commas::Doubtful)).then(|| (first_number, first.to_owned()));
 
-    let mut cells = Vec::new();
-    split(first, separator, &mut cells);
-    let columns = occupied(&cells);
+    let second = rows.clone().nth(1).map_or("", |row| row.1);
+    let columns = columns_of(first, [heading, second], separator);
     // Under an empty heading, a first column that counts the rows is pandas's index.
     let counts = |(index, (_, line)): (usize, (usize, &str))| {
         line.split(separator).next().is_some_and(|label| label.parse() == Ok(index))
@@ -54,19 +45,20 @@ pub(super) fn read(text: &str) -> Result<Contents, Error> {
         && columns.len() > 1
         && rows.clone().enumerate().all(counts);
 
-    let mut numbers = Numbers::default();
+    let (mut numbers, mut cells) = (Numbers::default(), Vec::new());
     for (line_number, line) in rows {
         split(line, separator, &mut cells);
-        let found = occupied(&cells);
-        if found.start < columns.start || found.end != columns.end {
-            let found = found.end - found.start.min(columns.start);
-            return Err(Fault::Ragged { expected: columns.len(), found }.at_line(line_number));
-        }
-        for cell in &cells[columns.start + usize::from(labelled)..columns.end] {
+        let skipped = columns.start + usize::from(labelled);
+        for cell in cells.iter().take(columns.end).skip(skipped) {
             numbers.push(cell, line_number).map_err(|fault| {
                 let offset = cell.as_ptr().addr() - line.as_ptr().addr();
                 fault.at_line(line_number).at_column(line[..offset].chars().count() + 1)
             })?;
+        }
+        let found = occupied(&cells);
+        if found != columns {
+            let fault = Fault::Ragged { expected: columns.len(), found: found.len() };
+            return Err(fault.at_line(line_number));
         }
     }
     numbers.check_marks(separator)?;
@@ -109,6 +101,21 @@ fn occupied(cells: &[&str]) -> Range<usize> {
     start..cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
 }
 
+/// The columns of the `first` row. An empty cell at its edge counts if a neighbour fills it.
+fn columns_of(first: &str, neighbours: [&str; 2], separator: char) -> Range<usize> {
+    let mut cells = Vec::new();
+    split(first, separator, &mut cells);
+    let (width, mut columns) = (cells.len(), occupied(&cells));
+    for line in neighbours {
+        split(line, separator, &mut cells);
+        let wider = occupied(&cells);
+        if cells.len() == width && wider.start <= columns.start && columns.end <= wider.end {
+            columns = wider;
+        }
+    }
+    columns
+}
+
 fn is_number(cell: &str) -> bool {
     let cell = cell.replace(',', ".");
     number::real(&cell).is_some() || number::complex(&cell).is_some()
@@ -132,10 +139,12 @@ fn is_data(line: &str) -> bool {
     let mut cells = Vec::new();
     split(line, separator_of(line), &mut cells);
     cells.retain(|cell| !cell.is_empty());
-    let digit_first = |cell: &&str| {
-        cell.trim_start_matches(['+', '-', '.']).starts_with(|c: char| c.is_ascii_digit())
+    let digit_first =
+        |cell: &&str| cell.trim_start_matches(['+', '-', '.']).starts_with(char::is_numeric);
+    let missing = |cell: &&str| {
+        cell.starts_with('#')
+            || matches!(cell.to_lowercase().as_str(), "na" | "n/a" | "null" | "none")
     };
-    let missing = |cell: &&str| cell.starts_with('#') || matches!(*cell, "NA" | "N/A" | "null");
     let numbers = cells.iter().filter(|cell| is_number(cell) || missing(cell)).count();
     cells.iter().all(digit_first)
         || 2 * numbers > cells.len()
@@ -148,6 +157,24 @@ fn is_pandas_heading<'a>(mut lines: impl Iterator<Item = &'a str>) -> bool {
     labels
         .is_some_and(|labels| (0..).zip(labels.split(',')).all(|(k, label)| label.parse() == Ok(k)))
         && lines.next().is_some_and(|line| line.starts_with("0,"))
+}
+
+#[derive(PartialEq)]
+enum Commas {
+    Decimal,
+    Doubtful,
+}
+
+/// What the commas are, if all `lines` together can be a single column with decimal commas.
+fn decimal_commas<'a>(lines: impl Iterator<Item = &'a str>) -> Option<Commas> {
+    let mut commas = Commas::Doubtful;
+    for line in lines {
+        // Two columns would have a comma in every row, and no leading zeros after it.
+        if decimal_comma_parts(line)?.is_none_or(|part| part.len() > 1 && part.starts_with('0')) {
+            commas = Commas::Decimal;
+        }
+    }
+    Some(commas)
 }
 
 /// If `line` can be one number with a decimal comma or none, the digits after the comma.

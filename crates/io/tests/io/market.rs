@@ -27,7 +27,7 @@ fn every_dialect_gives_the_same_matrix() {
         "%%MatrixMarket matrix coordinate real symmetric\n2 2 3\n1 1 2\n2 1 -1\n2 2 2\n",
         "\n  %%matrixmarket MATRIX Coordinate REAL Symmetric\n % é\n\n 2\t2 3\n\n 1 1 2\n\t2 1 -1 \n2 2 2\n\n",
         "%MatrixMarket matrix coordinate integer symmetric\n2 2 3\n2 2 +2\n% note\n1 2 -1\n1 1 2\n",
-        "%%MatrixMarket matrix coordinate double symmetric\n2 2 3\n1 1 .2D+01\n2.0e0 1 -1.d0\n2 2 0.2+001\n",
+        "%%MatrixMarket matrix coordinate double symmetric (SPD)\n2 2 3\n1 1 .2D+01\n2.0e0 1 -1.d0\n2 2 0.2+001\n",
         "%%MatrixMarket matrix coordinate real general\n2 2 5\n1 2 -1\n1 1 .5\n2 2 2\n2 1 -1\n1 1 1.5\n",
         "%%MatrixMarket matrix array real symmetric\n2 2\n2\n-1\n2\n",
     ] {

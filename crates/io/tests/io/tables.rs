@@ -49,7 +49,12 @@ fn complex_values_are_read_as_numpy_and_matlab_write_them() {
 #[test]
 fn each_fault_has_its_line_and_cause() {
     for (text, parts) in [
-        ("1,2,3\n4,5", ["t.csv:2:", "2 values, but the first has 3"]),
+        ("1,2,3\n4,5", ["t.csv:2:", "length 2, but the first has 3"]),
+        ("1,2,3\n4,5,6,7", ["t.csv:2:", "length 4"]),
+        (",2,3\n4,5,6", ["t.csv:1:1:", "empty cell"]),
+        ("a,b,c\n1,2,\n4,5,", ["t.csv:2:5:", "empty cell"]),
+        ("n/a\n2", ["t.csv:1:1:", "`n/a`"]),
+        ("１．５\n2", ["t.csv:1:1:", "a number"]),
         ("1,2,3\n4,,6", ["t.csv:2:3:", "empty cell"]),
         ("1,2,3\n,5,6", ["t.csv:2:1:", "empty cell"]),
         ("1,two,3\n4,5,6", ["t.csv:1:3:", "`two`"]),

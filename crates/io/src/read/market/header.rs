@@ -63,7 +63,8 @@ impl Header {
         use Symmetry::*;
         let no_banner = || Fault::unexpected(quoted(line), BANNER);
         let words = banner_words(line).ok_or_else(no_banner)?;
-        let [object, format, field, symmetry] = words.split_whitespace().collect::<Vec<_>>()[..]
+        let [object, format, field, symmetry, ..] =
+            words.split_whitespace().collect::<Vec<_>>()[..]
         else {
             return Err(no_banner());
         };
