@@ -27,7 +27,7 @@ mod preconditioner;
 mod real_part;
 mod step;
 
-pub use driver::Driver;
+pub use driver::{Driver, rounding_floor};
 pub use error::Error;
 pub use preconditioner::StepPreconditioner;
 pub use real_part::RealPart;

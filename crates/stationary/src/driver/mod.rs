@@ -171,8 +171,9 @@ fn sized<T: Scalar>(work: &mut Vec<T>, length: usize) -> &mut [T] {
     work
 }
 
-/// The norm of the residual that comes of changing each entry of `u` in its last place.
-fn rounding_floor<T: Scalar>(a: &dyn Operator<T>, u: &[T]) -> f64 {
+/// The norm of the residual that comes of changing each entry of `u` in its last place. No method
+/// can be counted on to bring `‖b - A u‖₂` far below it.
+pub fn rounding_floor<T: Scalar>(a: &dyn Operator<T>, u: &[T]) -> f64 {
     // The top bit of a Fibonacci hash gives signs without a pattern that a grid could share.
     let sign = |i: usize| {
         if (i as u64).wrapping_pow(2).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 63 == 0 {

@@ -1,0 +1,59 @@
+//! Why a solve could not be attempted.
+
+use crate::Method;
+
+/// Faulty input, or a method that does not apply. A solve that runs and fails is not an error:
+/// its [`Report`](crate::Report) says so.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A matrix, vector or tolerance is faulty.
+    #[error(transparent)]
+    Input(#[from] zolotarev_core::Error),
+    /// A problem cannot be discretised.
+    #[error(transparent)]
+    Discretize(#[from] zolotarev_discretize::Error),
+    /// The spectrum could not be bounded.
+    #[error(transparent)]
+    Spectral(#[from] zolotarev_spectral::Error),
+    /// No parameter converges.
+    #[error(transparent)]
+    Params(#[from] zolotarev_params::Error),
+    /// An assumption of a stationary method fails.
+    #[error(transparent)]
+    Stationary(#[from] zolotarev_stationary::Error),
+    /// A Krylov method cannot start.
+    #[error(transparent)]
+    Krylov(#[from] zolotarev_krylov::Error),
+    /// A factorisation cannot be made.
+    #[error(transparent)]
+    Direct(#[from] zolotarev_direct::Error),
+    /// The factors of a direct solve would not fit in memory.
+    #[error("a direct solve needs about {:.1} GB, more than there is; use an iterative method", *bytes as f64 / 1e9)]
+    Memory {
+        /// The estimated need.
+        bytes: usize,
+    },
+    /// No method has this name.
+    #[error("there is no method `{name}`; {}", Method::advice(name))]
+    UnknownMethod {
+        /// The name that was given.
+        name: String,
+    },
+    /// The method does not apply to this matrix or with these options.
+    #[error("{method} {reason}")]
+    NotApplicable {
+        /// The method.
+        method: Method,
+        /// What it needs, and what to do otherwise.
+        reason: &'static str,
+    },
+    /// The right-hand side is an array of another shape than the grid.
+    #[error("the right-hand side has the shape {found:?}; give {expected:?}, or one flat vector")]
+    Shape {
+        /// The shape of the grid, slowest axis first.
+        expected: Vec<usize>,
+        /// The shape of the array.
+        found: Vec<usize>,
+    },
+}

@@ -1,0 +1,53 @@
+//! Solves the linear systems of convection-diffusion and diffusion problems without tuning.
+//!
+//! Zolotarev bounds the operator's spectrum, derives the best parameters from theory, says how fast
+//! the iteration will converge, and checks the answer.
+//!
+//! ```
+//! use zolotarev::Options;
+//! use zolotarev::discretize::{Condition, Grid, Nodes, Problem};
+//!
+//! let grid = Grid::new([Nodes::uniform(0.0, 1.0, 200), Nodes::clustered(0.0, 1.0, 100, 2.0)])?;
+//! let problem = Problem::new(grid)
+//!     .with_source(1.0)
+//!     .with_default_boundary(Condition::dirichlet(0.0));
+//! let solution = zolotarev::solve_problem(&problem, &Options::default())?;
+//! assert!(solution.report.is_converged());
+//! assert!((solution.values[[50, 100]] - 0.07367).abs() < 1e-4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | solve a differential equation | [`solve_problem`] |
+//! | solve with your own stencil or sparse matrix | [`solve`] |
+//! | set up once and solve many times, from any guess | [`Solver`] |
+//! | pick a method, or its parameters | [`Options`], [`Method`] |
+//!
+//! This crate composes the layers below, each of which is also a crate of its own.
+
+mod auto;
+mod engine;
+mod error;
+mod matrix;
+mod method;
+mod methods;
+mod null_space;
+mod options;
+mod report;
+mod solution;
+mod solver;
+
+pub use error::Error;
+pub use matrix::SystemMatrix;
+pub use method::Method;
+pub use options::Options;
+pub use report::{Abandoned, Parameters, Prediction, Report};
+pub use solution::{Solution, solve, solve_problem};
+pub use solver::{Solver, Start};
+pub use zolotarev_core::{Complex64, Scalar, Separable, SparseMatrix, Status, Stencil, Stopping};
+pub use {
+    ndarray, zolotarev_core as core, zolotarev_direct as direct, zolotarev_discretize as discretize,
+    zolotarev_io as io, zolotarev_kernels as kernels, zolotarev_krylov as krylov,
+    zolotarev_params as params, zolotarev_spectral as spectral, zolotarev_stationary as stationary,
+};

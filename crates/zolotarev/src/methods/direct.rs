@@ -1,0 +1,60 @@
+//! A sparse factorisation as a step: repeating it is iterative refinement.
+
+use zolotarev_core::{Operator, Scalar, SparseMatrix};
+use zolotarev_direct::Factorization;
+use zolotarev_direct::sparse::{CholeskyAnalysis, LuAnalysis};
+use zolotarev_io::check_memory;
+use zolotarev_kernels::vector;
+use zolotarev_stationary::Step;
+
+use super::Plan;
+use crate::engine::Description;
+use crate::{Error, SystemMatrix};
+
+pub(super) fn plan<'a, T: Scalar>(matrix: &'a SystemMatrix<'a, T>) -> Plan<'a, T> {
+    Plan::new(Description::default(), move || match matrix.null_space() {
+        Some(_) => factorise(&grounded(matrix.sparse())?),
+        None => factorise(matrix.sparse()),
+    })
+}
+
+/// A regular matrix that gives a solution of the singular system whenever there is one.
+fn grounded<T: Scalar>(a: &SparseMatrix<T>) -> Result<SparseMatrix<T>, Error> {
+    let size = |row: usize| a.get(row, row).abs();
+    let row = (0..a.order()).max_by(|&i, &j| size(i).total_cmp(&size(j))).unwrap_or(0);
+    let anchor = if size(row) == 0.0 { T::ONE } else { a.get(row, row) };
+    Ok(a.combined(T::ONE, anchor, &SparseMatrix::from_triplets(a.order(), &[(row, row, T::ONE)])?)?)
+}
+
+/// Cholesky's factorisation if the matrix has one, at half the cost; otherwise LU.
+fn factorise<T: Scalar>(a: &SparseMatrix<T>) -> Result<Refinement<T>, Error> {
+    let fits = |bytes: usize| check_memory("the factors", bytes as f64).map_err(|_| Error::Memory { bytes });
+    let might_be_definite = a.entries().all(|(row, column, value)| {
+        value == a.get(column, row).conj() && (row != column || value.re() > 0.0)
+    });
+    if might_be_definite {
+        let analysis = CholeskyAnalysis::new(a)?;
+        fits(analysis.memory::<T>())?;
+        if let Ok(factors) = analysis.factor(a) {
+            return Ok(Refinement(factors));
+        }
+    }
+    let analysis = LuAnalysis::new(a)?;
+    fits(analysis.memory::<T>())?;
+    Ok(Refinement(analysis.factor(a)?))
+}
+
+struct Refinement<T>(Factorization<T>);
+
+impl<T: Scalar> Step<T> for Refinement<T> {
+    fn order(&self) -> usize {
+        self.0.order()
+    }
+
+    fn step(&mut self, _: &[T], r: &mut [T], u: &mut [T]) {
+        // A correction that overflows is left out, and the driver then reports stagnation.
+        if self.0.solve(r).is_ok() {
+            vector::add_scaled(T::ONE, r, u);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! What a solve did.
+
+use serde::Serialize;
+use zolotarev_core::region::Region;
+use zolotarev_core::{Complex64, Progress, Status};
+
+use crate::Method;
+
+/// The account of one solve. Its JSON form is what the command line prints.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+#[must_use = "a solve can end without converging"]
+pub struct Report {
+    /// Whether the tolerance was met, or why the solve stopped.
+    pub status: Status,
+    /// The method that ran last. It is never [`Method::Auto`].
+    pub method: Method,
+    /// What it ran with.
+    pub parameters: Parameters,
+    /// The order of the system.
+    pub unknowns: usize,
+    /// The iterations, those of abandoned methods included.
+    pub iterations: usize,
+    /// `‖b - A u‖₂ / ‖b‖₂`, recomputed from the result and the system as given.
+    pub relative_residual: f64,
+    /// The contraction of the residual per iteration that theory gives, if any does.
+    pub predicted_factor: Option<f64>,
+    /// How far that figure can be trusted.
+    pub prediction: Option<Prediction>,
+    /// The mean contraction per iteration of the last method.
+    pub observed_factor: Option<f64>,
+    /// Assembly, analysis and factorisations. A [`Solver`](crate::Solver) reports each of them once.
+    pub setup_seconds: f64,
+    /// The iterations and the final residual.
+    pub solve_seconds: f64,
+    /// The largest error at a node, where the exact solution is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_error: Option<f64>,
+    /// Why the automatic choice fell on this method.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// The methods that the automatic choice tried first.
+    pub abandoned: Vec<Abandoned>,
+    /// Warnings and advice, as sentences.
+    pub notes: Vec<String>,
+    /// The residual at every check, from the initial guess on.
+    pub history: Vec<Progress>,
+}
+
+impl Report {
+    /// Whether the tolerance was met.
+    pub fn is_converged(&self) -> bool {
+        self.status == Status::Converged
+    }
+}
+
+/// The standing of a predicted factor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Prediction {
+    /// A bound on the residual after each cycle, down to rounding.
+    Guaranteed,
+    /// A rate in the long run. Far from normal, the residual may first stall or grow.
+    Asymptotic,
+}
+
+/// The parameters of a method. Those that it does not have are empty, and left out of the JSON.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Parameters {
+    /// The preconditioner of a Krylov method, to which the other parameters then belong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preconditioner: Option<Method>,
+    /// The Krylov method around a stationary one. An iteration is then one whole cycle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub accelerator: Option<Method>,
+    /// The restart length of FGMRES.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub restart: Option<usize>,
+    /// The regions from which the parameters were derived; for ADI, those of `H` and `V`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub regions: Vec<Region>,
+    /// The cycle of ADI shifts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub shifts: Vec<Complex64>,
+    /// The shifts of the second half steps, if they differ from the first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub second_shifts: Vec<Complex64>,
+}
+
+/// A method that the automatic choice gave up.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Abandoned {
+    /// The method.
+    pub method: Method,
+    /// Why it was given up.
+    pub reason: String,
+    /// The iterations that it took.
+    pub iterations: usize,
+}
