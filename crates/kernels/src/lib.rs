@@ -30,7 +30,7 @@ pub mod stencil;
 mod table;
 pub mod vector;
 
-pub use memory::zeros;
+pub use memory::{Aligned, prefetch, zeros};
 pub use num_complex::Complex64;
 pub use scalar::Scalar;
-pub use simd::InstructionSet;
+pub use simd::{InstructionSet, vectorized};

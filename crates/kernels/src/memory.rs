@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::fmt;
 use std::ops::{Deref, DerefMut, Range};
 
+use bytemuck::Pod;
+
 use crate::Scalar;
 
 const CACHE_LINE: usize = 64;
@@ -13,7 +15,7 @@ const HUGE_PAGE: usize = 2 << 20;
 ///
 /// Faulting a fresh array in 4 KiB at a time costs as much as several ADI steps over it, so on
 /// Linux a large one asks for huge pages.
-pub fn zeros<T: Scalar>(length: usize) -> Vec<T> {
+pub fn zeros<T: Pod>(length: usize) -> Vec<T> {
     let mut values = bytemuck::zeroed_vec(length);
     advise_huge_pages(bytemuck::cast_slice_mut(&mut values));
     values
@@ -36,13 +38,14 @@ fn advise_huge_pages(_: &mut [u8]) {}
 
 /// An array that starts on a cache line, so that no register straddles two; a large one starts on
 /// a huge page.
-pub(crate) struct Aligned<T> {
+pub struct Aligned<T> {
     storage: Vec<T>,
     used: Range<usize>,
 }
 
-impl<T: Scalar> Aligned<T> {
-    pub(crate) fn zeros(length: usize) -> Self {
+impl<T: Pod> Aligned<T> {
+    /// An array of `length` zeros. The size of `T` is a power of two, up to that of a cache line.
+    pub fn zeros(length: usize) -> Self {
         let alignment = if length * size_of::<T>() >= HUGE_PAGE { HUGE_PAGE } else { CACHE_LINE };
         let slack = alignment / size_of::<T>();
         let storage: Vec<T> = zeros(length.next_multiple_of(slack) + slack);
@@ -84,7 +87,7 @@ pub(crate) fn with_scratch<T: Scalar, R>(length: usize, work: impl FnOnce(&mut [
 
 /// Starts moving a value into the second cache. The address need not be valid.
 #[inline(always)]
-pub(crate) fn prefetch<T>(address: *const T) {
+pub fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     for offset in (0..size_of::<T>()).step_by(CACHE_LINE) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};

@@ -58,3 +58,12 @@ pub(crate) fn arch() -> Arch {
         });
     *ARCH
 }
+
+/// Runs `work` compiled for the [active](InstructionSet::active) instruction set, so that the
+/// compiler can vectorise its plain loops.
+///
+/// That holds only for code that is inlined: mark the closure and what it calls `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    arch().dispatch(work)
+}

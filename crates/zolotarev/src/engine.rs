@@ -153,7 +153,10 @@ impl<T: Scalar> Engine<T> for Accelerated<'_, T> {
         let result = self.krylov.solve(self.a, &mut self.preconditioner, b, u, &stopping, monitor);
         self.complaint = result.as_ref().err().map(ToString::to_string);
         match result {
-            Ok(outcome) | Err(IndefiniteOperator { outcome } | IndefinitePreconditioner { outcome }) => Ok(outcome),
+            Ok(outcome)
+            | Err(IndefiniteOperator { outcome } | IndefinitePreconditioner { outcome }) => {
+                Ok(outcome)
+            }
             Err(error) => Err(error.into()),
         }
     }

@@ -47,7 +47,8 @@ pub use solution::{Solution, solve, solve_problem};
 pub use solver::{Solver, Start};
 pub use zolotarev_core::{Complex64, Scalar, Separable, SparseMatrix, Status, Stencil, Stopping};
 pub use {
-    ndarray, zolotarev_core as core, zolotarev_direct as direct, zolotarev_discretize as discretize,
-    zolotarev_io as io, zolotarev_kernels as kernels, zolotarev_krylov as krylov,
-    zolotarev_params as params, zolotarev_spectral as spectral, zolotarev_stationary as stationary,
+    ndarray, zolotarev_core as core, zolotarev_direct as direct,
+    zolotarev_discretize as discretize, zolotarev_io as io, zolotarev_kernels as kernels,
+    zolotarev_krylov as krylov, zolotarev_params as params, zolotarev_spectral as spectral,
+    zolotarev_stationary as stationary,
 };

@@ -2,9 +2,7 @@
 
 use std::sync::OnceLock;
 
-use zolotarev_core::{
-    Matrix, Operator, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil,
-};
+use zolotarev_core::{Matrix, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil};
 use zolotarev_discretize::{Discretization, GridOperator, System};
 
 use crate::null_space::NullSpace;
@@ -43,7 +41,8 @@ struct Origin<'a, T> {
     split: Split<T>,
 }
 
-type Split<T> = fn(&Discretization, &Stencil<T>) -> Result<Splitting<T>, zolotarev_discretize::Error>;
+type Split<T> =
+    fn(&Discretization, &Stencil<T>) -> Result<Splitting<T>, zolotarev_discretize::Error>;
 
 impl<'a, T: Scalar> SystemMatrix<'a, T> {
     fn new(given: Given<'a, T>) -> Self {
@@ -87,7 +86,9 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
     pub(crate) fn stencil(&self) -> Option<&Stencil<T>> {
         match self.given {
             Given::Stencil(stencil) => Some(stencil),
-            Given::Separable(rows) => self.stencil.get_or_init(|| Stencil::from_rows(rows).ok()).as_ref(),
+            Given::Separable(rows) => {
+                self.stencil.get_or_init(|| Stencil::from_rows(rows).ok()).as_ref()
+            }
             Given::Sparse(_) => None,
         }
     }
@@ -159,7 +160,8 @@ impl<'a> From<&'a System> for SystemMatrix<'a, f64> {
             GridOperator::Separable(separable) => Self::from(separable),
             GridOperator::Stencil(stencil) => Self::from(stencil),
         };
-        let origin = Origin { discretization: system.discretization(), split: Discretization::splitting };
+        let origin =
+            Origin { discretization: system.discretization(), split: Discretization::splitting };
         Self { origin: Some(origin), ..matrix }
     }
 }

@@ -34,7 +34,8 @@ impl NullSpace {
     pub(crate) fn remove_mean<T: Scalar>(&self, u: &mut [T]) {
         let mean = match &self.volumes {
             Some(volumes) => {
-                u.iter().zip(volumes).map(|(&u, &volume)| u * volume).sum::<T>() / volumes.iter().sum::<f64>()
+                u.iter().zip(volumes).map(|(&u, &volume)| u * volume).sum::<T>()
+                    / volumes.iter().sum::<f64>()
             }
             None => mean(u),
         };
@@ -43,7 +44,8 @@ impl NullSpace {
 }
 
 pub(crate) fn mean<T: Scalar>(values: &[T]) -> T {
-    values.chunks(1024).map(|chunk| chunk.iter().copied().sum::<T>()).sum::<T>() / values.len() as f64
+    values.chunks(1024).map(|chunk| chunk.iter().copied().sum::<T>()).sum::<T>()
+        / values.len() as f64
 }
 
 fn rows_sum_to_zero<T: Scalar>(a: &dyn Matrix<T>) -> bool {

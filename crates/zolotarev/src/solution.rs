@@ -47,7 +47,8 @@ pub fn solve<'a, T: Scalar, D: Dimension>(
         }
     }
     let flat = b.as_standard_layout();
-    let (values, report) = solve_once(&matrix, flat.as_slice().expect("the layout is standard"), options)?;
+    let (values, report) =
+        solve_once(&matrix, flat.as_slice().expect("the layout is standard"), options)?;
     let values = Array::from_shape_vec(b.raw_dim(), values).expect("as many values as b has");
     Ok(Solution { values, report })
 }
@@ -64,7 +65,11 @@ pub fn solve_problem(problem: &Problem, options: &Options) -> Result<Solution<f6
     Ok(Solution { values, report })
 }
 
-fn solve_once<T: Scalar>(matrix: &SystemMatrix<'_, T>, b: &[T], options: &Options) -> Result<(Vec<T>, Report), Error> {
+fn solve_once<T: Scalar>(
+    matrix: &SystemMatrix<'_, T>,
+    b: &[T],
+    options: &Options,
+) -> Result<(Vec<T>, Report), Error> {
     let mut u = zeros(matrix.order());
     let report = Solver::new(matrix, options)?.solve(b, &mut u, Start::Zero)?;
     Ok((u, report))

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use zolotarev_core::{Monitor, Outcome, Progress, Scalar, Status, Stopping, Unmonitored, check_vector};
+use zolotarev_core::{
+    Monitor, Outcome, Progress, Scalar, Status, Stopping, Unmonitored, check_vector,
+};
 use zolotarev_kernels::zeros;
 use zolotarev_stationary::rounding_floor;
 
@@ -67,7 +69,16 @@ impl<'a, T: Scalar> Solver<'a, T> {
             let mut abandoned = Vec::new();
             let (current, engine) = next_engine(matrix, &mut fallbacks, &mut abandoned)?;
             let (stopping, setup_time) = (options.stopping, started.elapsed());
-            Ok(Self { matrix, stopping, current, engine, fallbacks, abandoned, setup_time, work: Vec::new() })
+            Ok(Self {
+                matrix,
+                stopping,
+                current,
+                engine,
+                fallbacks,
+                abandoned,
+                setup_time,
+                work: Vec::new(),
+            })
         })
     }
 
@@ -107,7 +118,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         })?;
         let setup_time = std::mem::take(&mut self.setup_time);
         report.setup_seconds = setup_time.as_secs_f64();
-        report.solve_seconds = started.elapsed().saturating_sub(setup_time - set_up_before).as_secs_f64();
+        report.solve_seconds =
+            started.elapsed().saturating_sub(setup_time - set_up_before).as_secs_f64();
         Ok(report)
     }
 
@@ -126,15 +138,22 @@ impl<'a, T: Scalar> Solver<'a, T> {
             let budget = self.current.budget.filter(|_| !self.fallbacks.is_empty());
             let mut watch = Watch::new(monitor, spent, budget, stopping.tolerance());
             let stopping = stopping.with_max_iterations(stopping.max_iterations() - spent);
-            let mut outcome = self.engine.run(Task { b, start, stopping, monitor: &mut watch }, u)?;
+            let mut outcome =
+                self.engine.run(Task { b, start, stopping, monitor: &mut watch }, u)?;
             let checks = outcome.history.iter().skip(usize::from(!history.is_empty()));
-            history.extend(checks.map(|check| Progress::new(spent + check.iteration, check.relative_residual)));
+            history.extend(
+                checks.map(|check| Progress::new(spent + check.iteration, check.relative_residual)),
+            );
             spent += outcome.iterations;
 
             let reason = match (outcome.status, watch.too_slow) {
-                (Status::Stopped, Some(rate)) => format!("it reduced the residual by only {rate:.3} an iteration"),
+                (Status::Stopped, Some(rate)) => {
+                    format!("it reduced the residual by only {rate:.3} an iteration")
+                }
                 (Status::Converged | Status::Stopped | Status::IterationLimit, _) => break outcome,
-                (status, _) => format!("it {status} at a residual of {:.1e}", outcome.relative_residual),
+                (status, _) => {
+                    format!("it {status} at a residual of {:.1e}", outcome.relative_residual)
+                }
             };
             if let Some(note) = self.note_on_floor(b, u, &outcome) {
                 notes.push(note);
@@ -188,7 +207,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 true
             }
             Err(error) => {
-                self.abandoned.push(Abandoned { method: last, reason: error.to_string(), iterations: 0 });
+                self.abandoned.push(Abandoned {
+                    method: last,
+                    reason: error.to_string(),
+                    iterations: 0,
+                });
                 false
             }
         }
@@ -197,7 +220,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Advice, if it is rounding that keeps the residual above the tolerance.
     fn note_on_floor(&self, b: &[T], u: &[T], outcome: &Outcome) -> Option<String> {
         let (a, residual) = (self.matrix.given(), outcome.relative_residual);
-        let at_floor = residual < 1e-2 && residual <= FLOOR_MARGIN * rounding_floor(a, u) / a.space().norm(b);
+        let at_floor =
+            residual < 1e-2 && residual <= FLOOR_MARGIN * rounding_floor(a, u) / a.space().norm(b);
         at_floor.then(|| {
             let attainable = 10f64.powf((1.5 * residual).log10().ceil());
             format!(
@@ -225,7 +249,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
         work.iter_mut().zip(b).for_each(|(compatible, &b)| *compatible = b - mean);
         let b_norm = a.space().norm(b).max(f64::MIN_POSITIVE);
         let excess = mean.abs() * (b.len() as f64).sqrt() / b_norm;
-        let share = if excess < tolerance { 0.9 * (1.0 - (excess / tolerance).powi(2)).sqrt() } else { 1.0 };
+        let share = if excess < tolerance {
+            0.9 * (1.0 - (excess / tolerance).powi(2)).sqrt()
+        } else {
+            1.0
+        };
         let stopping = Stopping::new(share * tolerance).unwrap_or(self.stopping);
         let stopping = stopping.with_max_iterations(self.stopping.max_iterations());
         let mut report = self.try_in_turn(&work, u, start, stopping, monitor)?;
@@ -234,7 +262,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
         a.residual(b, u, &mut work);
         report.relative_residual = a.space().norm(&work) / b_norm;
         self.work = work;
-        let exact_solve_failed = report.method == Method::Direct && report.relative_residual > f64::EPSILON.sqrt();
+        let exact_solve_failed =
+            report.method == Method::Direct && report.relative_residual > f64::EPSILON.sqrt();
         report.status = match report.status {
             _ if report.relative_residual <= tolerance => Status::Converged,
             _ if excess > tolerance.max(f64::EPSILON) || exact_solve_failed => Status::Incompatible,
@@ -270,7 +299,9 @@ fn next_engine<'a, T: Scalar>(
         match engine::build(matrix, &candidate.options) {
             Ok(engine) => return Ok((candidate, engine)),
             Err(error) if candidates.is_empty() => return Err(error),
-            Err(error) => abandoned.push(Abandoned { method, reason: error.to_string(), iterations: 0 }),
+            Err(error) => {
+                abandoned.push(Abandoned { method, reason: error.to_string(), iterations: 0 })
+            }
         }
     }
     unreachable!("there is always a candidate")

@@ -21,11 +21,16 @@ pub(crate) struct Candidate {
 }
 
 /// What to try for `options`, best first.
-pub(crate) fn candidates<'a, T: Scalar>(matrix: &'a SystemMatrix<'a, T>, options: &Options) -> Vec<Candidate> {
+pub(crate) fn candidates<'a, T: Scalar>(
+    matrix: &'a SystemMatrix<'a, T>,
+    options: &Options,
+) -> Vec<Candidate> {
     let _span = tracing::debug_span!("choose").entered();
     let chosen = |options: Options| vec![Candidate { options, reason: None, budget: None }];
     match (options.method, options.preconditioner) {
-        (Method::Auto, Method::Auto) if options.shifts.is_some() => chosen(options.clone().with_method(Method::Adi)),
+        (Method::Auto, Method::Auto) if options.shifts.is_some() => {
+            chosen(options.clone().with_method(Method::Adi))
+        }
         (Method::Auto, Method::Auto) => rules::candidates(matrix, options),
         (Method::Auto, _) => chosen(options.clone().with_method(Method::Fgmres)),
         (method, Method::Auto) if method.is_krylov() => {

@@ -18,7 +18,12 @@ pub(crate) struct Watch<'m> {
 }
 
 impl<'m> Watch<'m> {
-    pub(crate) fn new(monitor: &'m mut dyn Monitor, offset: usize, budget: Option<usize>, tolerance: f64) -> Self {
+    pub(crate) fn new(
+        monitor: &'m mut dyn Monitor,
+        offset: usize,
+        budget: Option<usize>,
+        tolerance: f64,
+    ) -> Self {
         Self { monitor, offset, budget, tolerance, least: Vec::new(), too_slow: None }
     }
 
@@ -26,10 +31,12 @@ impl<'m> Watch<'m> {
     fn hopeless_rate(&self, budget: usize) -> Option<f64> {
         let now = self.least.last().filter(|now| 4 * now.iteration >= budget)?;
         let then = self.least.iter().rfind(|then| 2 * then.iteration <= now.iteration)?;
-        let slope = (now.relative_residual / then.relative_residual).ln() / (now.iteration - then.iteration) as f64;
+        let slope = (now.relative_residual / then.relative_residual).ln()
+            / (now.iteration - then.iteration) as f64;
         let remaining = (self.tolerance / now.relative_residual).ln();
         // What is spent is spent, and Krylov methods speed up, so only a clear overrun counts.
-        (slope * 1.5 * budget as f64 > remaining || now.iteration >= 3 * budget).then(|| slope.exp())
+        (slope * 1.5 * budget as f64 > remaining || now.iteration >= 3 * budget)
+            .then(|| slope.exp())
     }
 }
 

@@ -28,7 +28,9 @@ fn grounded<T: Scalar>(a: &SparseMatrix<T>) -> Result<SparseMatrix<T>, Error> {
 
 /// Cholesky's factorisation if the matrix has one, at half the cost; otherwise LU.
 fn factorise<T: Scalar>(a: &SparseMatrix<T>) -> Result<Refinement<T>, Error> {
-    let fits = |bytes: usize| check_memory("the factors", bytes as f64).map_err(|_| Error::Memory { bytes });
+    let fits = |bytes: usize| {
+        check_memory("the factors", bytes as f64).map_err(|_| Error::Memory { bytes })
+    };
     let might_be_definite = a.entries().all(|(row, column, value)| {
         value == a.get(column, row).conj() && (row != column || value.re() > 0.0)
     });

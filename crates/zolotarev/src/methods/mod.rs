@@ -55,12 +55,15 @@ pub(crate) fn plan<'a, T: Scalar>(
     match method {
         Method::Adi => adi::plan(matrix, options, purpose),
         Method::Direct => Ok(direct::plan(matrix)),
-        Method::None => {
-            Err(Error::NotApplicable { method, reason: "is not a method; give it as the preconditioner" })
-        }
-        Method::Auto | Method::Cg | Method::Bicgstab | Method::Fgmres => Err(Error::NotApplicable {
+        Method::None => Err(Error::NotApplicable {
             method,
-            reason: "cannot be a preconditioner; choose a stationary method, ilu0, ilut or none",
+            reason: "is not a method; give it as the preconditioner",
         }),
+        Method::Auto | Method::Cg | Method::Bicgstab | Method::Fgmres => {
+            Err(Error::NotApplicable {
+                method,
+                reason: "cannot be a preconditioner; choose a stationary method, ilu0, ilut or none",
+            })
+        }
     }
 }

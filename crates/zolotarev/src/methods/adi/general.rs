@@ -14,7 +14,10 @@ use crate::{Error, Method, Options, SystemMatrix};
 /// What a cycle would gain if the parts commuted. A longer one seldom gains more when they do not.
 const CYCLE_REDUCTION: f64 = 0.02;
 
-pub(super) fn plan<'a, T: Scalar>(matrix: &'a SystemMatrix<'a, T>, options: &Options) -> Result<Plan<'a, T>, Error> {
+pub(super) fn plan<'a, T: Scalar>(
+    matrix: &'a SystemMatrix<'a, T>,
+    options: &Options,
+) -> Result<Plan<'a, T>, Error> {
     let (stencil, splitting) = matrix.split_for(Method::Adi)?;
     let mut regions = Vec::new();
     let steps = match &options.shifts {
@@ -33,5 +36,6 @@ pub(super) fn plan<'a, T: Scalar>(matrix: &'a SystemMatrix<'a, T>, options: &Opt
     let shifts = in_arithmetic(&steps)?;
     let mut description = Description { parameters: reported(&steps), ..Description::default() };
     description.parameters.regions = regions;
-    Ok(Plan::new(description, move || Adi::new(stencil, splitting, shifts)).accelerated_by(Method::Fgmres))
+    Ok(Plan::new(description, move || Adi::new(stencil, splitting, shifts))
+        .accelerated_by(Method::Fgmres))
 }

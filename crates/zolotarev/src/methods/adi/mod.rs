@@ -40,6 +40,8 @@ fn reported(steps: &[Shift]) -> Parameters {
 fn in_arithmetic<T: Scalar>(steps: &[Shift]) -> Result<Shifts<T>, Error> {
     let pairs = steps.iter().map(|step| T::from_complex(step.p).zip(T::from_complex(step.q)));
     let reason = "was given complex shifts for a real system";
-    let pairs = pairs.collect::<Option<Vec<_>>>().ok_or(Error::NotApplicable { method: Method::Adi, reason })?;
+    let pairs = pairs
+        .collect::<Option<Vec<_>>>()
+        .ok_or(Error::NotApplicable { method: Method::Adi, reason })?;
     Ok(Shifts::new(pairs)?)
 }

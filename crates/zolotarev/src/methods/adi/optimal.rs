@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 use zolotarev_core::region::Interval;
-use zolotarev_core::{Axis, Matrix, Operator, Outcome, Scalar, Separable, Tridiagonal};
+use zolotarev_core::{Axis, Matrix, Outcome, Scalar, Separable, Tridiagonal};
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_params::adi::{AdiShifts, Goal, zolotarev};
 use zolotarev_spectral::tridiagonal;
@@ -45,9 +45,15 @@ impl<'a, T: Scalar> Model<'a, T> {
         let _span = tracing::debug_span!("bound_spectrum").entered();
         let lines = [operator.conditioned(Axis::X).ok()?, operator.conditioned(Axis::Y).ok()?];
         if matrix.null_space().is_some() {
-            let [h, v] = lines.each_ref().map(|line| tridiagonal::deflated_interval(line, ACCURACY));
+            let [h, v] =
+                lines.each_ref().map(|line| tridiagonal::deflated_interval(line, ACCURACY));
             let both = h.ok()?.hull(*v.ok()?);
-            return (both.lower() > 0.0).then_some(Self { operator, h: both, v: both, is_singular: true });
+            return (both.lower() > 0.0).then_some(Self {
+                operator,
+                h: both,
+                v: both,
+                is_singular: true,
+            });
         }
         // If the ends nearest to zero almost cancel, their sum needs them more accurately.
         [ACCURACY, 1e-9].into_iter().find_map(|accuracy| {
@@ -75,12 +81,17 @@ impl<'a, T: Scalar> Model<'a, T> {
         let factor = bound.powf(1.0 / shifts.count() as f64);
         let mut parameters = reported(shifts.steps());
         parameters.regions = vec![self.h.into(), self.v.into()];
-        Description { parameters, predicted: Some((factor, Prediction::Guaranteed)), notes: Vec::new() }
+        Description {
+            parameters,
+            predicted: Some((factor, Prediction::Guaranteed)),
+            notes: Vec::new(),
+        }
     }
 
     /// A fixed cycle, for when the right-hand side is not known.
     pub(super) fn plan(self, options: &Options, purpose: Purpose) -> Result<Plan<'a, T>, Error> {
-        let distortion = self.weights().map(|w| largest(w) / w.iter().copied().fold(f64::MAX, f64::min));
+        let distortion =
+            self.weights().map(|w| largest(w) / w.iter().copied().fold(f64::MAX, f64::min));
         let distortion = (distortion[0] * distortion[1]).sqrt();
         let reduction = match purpose {
             Purpose::Preconditioner => PRECONDITIONER_REDUCTION,
@@ -123,7 +134,10 @@ fn largest(values: &[f64]) -> f64 {
 fn is_hermitian<T: Scalar>(factor: &Tridiagonal<T>) -> bool {
     let close = |a: T, b: T| (a - b.conj()).abs() <= 1e-13 * (a.abs() + b.abs());
     factor.diagonal().iter().all(|&entry| close(entry, entry))
-        && factor.lower()[1..].iter().zip(factor.upper()).all(|(&lower, &upper)| close(lower, upper))
+        && factor.lower()[1..]
+            .iter()
+            .zip(factor.upper())
+            .all(|(&lower, &upper)| close(lower, upper))
 }
 
 /// ADI on the model problem, with a cycle made for each right-hand side.
@@ -144,8 +158,13 @@ impl<'a, T: Scalar> Optimal<'a, T> {
     }
 
     /// The engine, if `options` ask for plain ADI and the theory applies.
-    pub(crate) fn set_up(matrix: &'a SystemMatrix<'a, T>, options: &Options) -> Result<Option<Self>, Error> {
-        let wanted = options.method == Method::Adi && options.shifts.is_none() && options.acceleration != Some(true);
+    pub(crate) fn set_up(
+        matrix: &'a SystemMatrix<'a, T>,
+        options: &Options,
+    ) -> Result<Option<Self>, Error> {
+        let wanted = options.method == Method::Adi
+            && options.shifts.is_none()
+            && options.acceleration != Some(true);
         let Some(model) = wanted.then(|| Model::of(matrix)).flatten() else {
             return Ok(None);
         };

@@ -1,0 +1,15 @@
+//! One level of the hierarchy, in the working precision.
+
+mod factorise;
+mod field;
+mod lanes;
+mod operator;
+mod order;
+mod smoother;
+mod transfer;
+
+pub(crate) use field::Field;
+pub(crate) use lanes::Real;
+pub(crate) use operator::PackedOperator;
+pub(crate) use smoother::LineSmoother;
+pub(crate) use transfer::Transfer;
