@@ -19,6 +19,7 @@
 #![allow(unsafe_code)]
 
 pub mod adi;
+pub mod banded;
 pub mod lines;
 mod memory;
 mod pack;
@@ -28,6 +29,7 @@ mod scalar;
 mod simd;
 pub mod stencil;
 mod table;
+pub mod tiles;
 pub mod vector;
 
 pub use memory::{Aligned, prefetch, zeros};

@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 
 use crate::pack::Packed;
-use crate::{adi, lines, stencil, vector};
+use crate::{adi, banded, lines, stencil, tiles, vector};
 
 /// Seals [`Scalar`](crate::Scalar) and finds its kernels.
 pub trait Compiled: Sized + 'static {
@@ -20,16 +20,20 @@ pub trait Compiled: Sized + 'static {
 #[allow(missing_debug_implementations)]
 pub struct Table<T> {
     pub(crate) adi: adi::Kernels<T>,
+    pub(crate) banded: banded::Kernels<T>,
     pub(crate) lines: lines::Kernels<T>,
     pub(crate) stencil: stencil::Kernels<T>,
+    pub(crate) tiles: tiles::Kernels<T>,
     pub(crate) vector: vector::Kernels<T>,
 }
 
 const fn table<T: Packed>() -> Table<T> {
     Table {
         adi: adi::kernels(),
+        banded: banded::kernels(),
         lines: lines::kernels(),
         stencil: stencil::kernels(),
+        tiles: tiles::kernels(),
         vector: vector::kernels(),
     }
 }

@@ -1,6 +1,7 @@
 //! The kernels against scalar arithmetic, under every instruction set that this processor has.
 
 mod adi;
+mod banded;
 mod lines;
 
 use std::process::Command;
