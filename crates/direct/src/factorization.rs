@@ -51,7 +51,7 @@ impl<T: Scalar> Factorization<T> {
     pub(crate) fn checked(
         factors: Arc<dyn Factors<T>>,
         order: usize,
-        entries: &dyn Fn(&mut dyn FnMut(usize, usize, T)),
+        entries: impl Iterator<Item = (usize, usize, T)> + Clone,
     ) -> Result<Self, Error> {
         let workspace = vec![MaybeUninit::uninit(); factors.workspace(1)];
         let mut this = Self { factors, order, workspace };
@@ -59,7 +59,7 @@ impl<T: Scalar> Factorization<T> {
 
         // The signs of a left null vector, if there is one, from a probe with no symmetry.
         let mut signs = vec![T::ZERO; order];
-        entries(&mut |_, column, value| signs[column] += T::from(size(value)));
+        entries.clone().for_each(|(_, column, value)| signs[column] += T::from(size(value)));
         for (index, entry) in signs.iter_mut().enumerate() {
             *entry *= (index as f64 * 0.618_033_988_749_895).fract() + 0.5;
         }
@@ -71,7 +71,9 @@ impl<T: Scalar> Factorization<T> {
         let (mut scale, mut condition) = (vec![1.0; order], f64::INFINITY);
         for _ in 0..4 {
             let mut x = vec![T::ZERO; order];
-            entries(&mut |row, column, value| x[row] += signs[row] * (size(value) * scale[column]));
+            for (row, column, value) in entries.clone() {
+                x[row] += signs[row] * (size(value) * scale[column]);
+            }
             this.apply(System::Plain, &mut x);
             if !x.iter().all(|x| x.is_finite()) {
                 return Err(Error::ZERO_PIVOT);

@@ -1,6 +1,6 @@
 //! Why a spectrum could not be bounded.
 
-use zolotarev_core::{Axis, Shape};
+use zolotarev_core::{Axis, Complex64, Shape};
 
 /// A request that cannot be met.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -9,6 +9,9 @@ pub enum Error {
     /// A matrix, vector or region cannot be used.
     #[error(transparent)]
     Core(#[from] zolotarev_core::Error),
+    /// A factorisation or a dense decomposition failed.
+    #[error(transparent)]
+    Direct(#[from] zolotarev_direct::Error),
     /// An argument is out of range.
     #[error("the {what} is {value}; it must be {allowed}")]
     Argument {
@@ -45,6 +48,41 @@ pub enum Error {
         /// The matrix's place in the sequence, from zero.
         index: usize,
     },
+    /// Lanczos's method was given an operator that is not Hermitian.
+    #[error(
+        "the operator differs from its adjoint by {defect:.1e} of its size; use Arnoldi's method, \
+         or estimate Bendixson's rectangle"
+    )]
+    NotHermitian {
+        /// The relative difference, on one pair of vectors.
+        defect: f64,
+    },
+    /// A diagonal entry cannot be divided by.
+    #[error("the diagonal entry of row {row} is {value}, but this splitting needs {needed}")]
+    Diagonal {
+        /// The row.
+        row: usize,
+        /// The entry.
+        value: Complex64,
+        /// What it lacks.
+        needed: &'static str,
+    },
+    /// The Jacobi spectrum cannot be enclosed.
+    #[error(
+        "the Hermitian part of the diagonal or of the lines is not definite, so no Jacobi spectrum \
+         can be proven; ask for an estimate instead"
+    )]
+    IndefiniteBlocks,
+    /// An operator is too large for a dense eigenvalue problem.
+    #[error(
+        "order {order} is above the {} that dense eigenvalues allow; use an enclosure or Ritz \
+         values",
+        crate::dense::MAX_ORDER
+    )]
+    TooLarge {
+        /// The operator's order.
+        order: usize,
+    },
 }
 
 /// Passes `value` on if it is `valid`.
@@ -59,6 +97,10 @@ pub(crate) fn check(
     } else {
         Err(Error::Argument { what, value, allowed })
     }
+}
+
+pub(crate) fn check_order(order: usize) -> Result<(), Error> {
+    check("order of the operator", order as f64, order > 0, "at least 1").map(drop)
 }
 
 pub(crate) fn check_axis(shape: Shape, axis: Axis) -> Result<(), Error> {

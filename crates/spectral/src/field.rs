@@ -31,11 +31,16 @@ pub(crate) trait Field {
         interval(self.lowest(one, goal)?, self.lowest(-one, goal)?)
     }
 
-    /// Bendixson's rectangle.
-    fn rectangle(&self, goal: Goal) -> Result<Rectangle, Error> {
+    /// Holds the eigenvalues of the skew-Hermitian part over `i`.
+    fn imaginary_parts(&self, goal: Goal) -> Result<Interval, Error> {
         let bottom = self.lowest(Complex64::I, goal)?;
         let top = if self.is_real() { bottom } else { self.lowest(-Complex64::I, goal)? };
-        Ok(Rectangle::new(self.real_parts(goal)?, interval(bottom, top)?))
+        interval(bottom, top)
+    }
+
+    /// Bendixson's rectangle.
+    fn rectangle(&self, goal: Goal) -> Result<Rectangle, Error> {
+        Ok(Rectangle::new(self.real_parts(goal)?, self.imaginary_parts(goal)?))
     }
 }
 

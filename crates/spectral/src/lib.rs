@@ -15,17 +15,36 @@
 //! An [`Enclosure`] is proven, rounding included; an [`Estimate`] is not. An `accuracy` says how
 //! far an end of an enclosure may lie from the best one, relative to that end: 0.01 is enough to
 //! choose shifts.
+//!
+//! | What is at hand | Proven | Estimated |
+//! |---|---|---|
+//! | a line, or all the lines of a grid | [`tridiagonal`], [`lines`], [`stieltjes`] | |
+//! | a separable operator | [`separable`], [`jacobi`] | |
+//! | any matrix | [`gerschgorin`], [`matrix`], [`hermitian_skew`] | [`jacobi`], [`dense`] |
+//! | only the operator's action | | [`Lanczos`], [`Arnoldi`], [`dense`] |
+//!
+//! [`measures`] tells how far from symmetric and from normal a matrix is.
 
+mod arnoldi;
+pub mod dense;
 mod error;
 mod field;
 pub mod gerschgorin;
+pub mod hermitian_skew;
+pub mod jacobi;
+mod lanczos;
 pub mod lines;
+pub mod matrix;
+pub mod measures;
 mod pivots;
 mod result;
 mod search;
+pub mod separable;
 pub mod stieltjes;
 pub mod tridiagonal;
 
+pub use arnoldi::{Arnoldi, RitzValues};
 pub use error::Error;
 pub use field::WeightedField;
+pub use lanczos::{Lanczos, RitzExtremes};
 pub use result::{Bound, Enclosure, Estimate};

@@ -8,9 +8,10 @@
 use std::borrow::Borrow;
 
 use zolotarev_core::region::Interval;
-use zolotarev_core::{Complex64, Scalar, Tridiagonal};
+use zolotarev_core::{Complex64, Matrix, Scalar, Tridiagonal};
 
 use crate::error::check;
+use crate::matrix::{Parts, entries};
 use crate::tridiagonal::symmetrised;
 use crate::{Enclosure, Error};
 
@@ -43,6 +44,23 @@ pub fn step_down<T: Scalar, L: Borrow<Tridiagonal<T>>>(
         descent.pass(index, |shift| Ok(line.exceeds([shift])[0]))?;
     }
     descent.finish()
+}
+
+/// The stepping test on the Hermitian part of any matrix, with a sparse Cholesky factorisation for
+/// each step.
+pub fn step_down_sparse<T: Scalar>(matrix: &impl Matrix<T>, ratio: f64) -> Result<Steps, Error> {
+    let parts = Parts::exact(&entries(matrix)?)?;
+    let mut descent = Descent::new(-parts.part(-Complex64::ONE).gerschgorin, ratio)?;
+    let part = parts.part(Complex64::ONE);
+    descent.pass(0, |shift| part.exceeds(shift))?;
+    descent.finish()
+}
+
+/// One test: `true` proves that every eigenvalue of the Hermitian part of `matrix` is at least
+/// `shift`. `false` means that one is less, or too close for rounding to tell.
+pub fn is_lower_bound<T: Scalar>(matrix: &impl Matrix<T>, shift: f64) -> Result<bool, Error> {
+    check("shift", shift, true, "finite")?;
+    Parts::exact(&entries(matrix)?)?.part(Complex64::ONE).exceeds(shift)
 }
 
 /// The shifts `β/x`, `β/x²`, …

@@ -137,9 +137,8 @@ operations! {
     /// The LU factorisation with partial pivoting, unless the matrix is singular.
     fn lu(backend, a) -> Factorization<T> {
         let factors = backend.lu(by_columns(square(a)?)?)?;
-        Factorization::checked(factors, a.nrows(), &|visit| {
-            a.indexed_iter().for_each(|((row, column), &value)| visit(row, column, value));
-        })
+        let entries = a.indexed_iter().map(|((row, column), &value)| (row, column, value));
+        Factorization::checked(factors, a.nrows(), entries)
     }
 }
 

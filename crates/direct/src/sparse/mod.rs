@@ -92,7 +92,7 @@ impl Pattern {
     }
 
     /// Each entry's row, column and position.
-    fn entries(&self) -> impl Iterator<Item = (usize, usize, usize)> {
+    fn entries(&self) -> impl Iterator<Item = (usize, usize, usize)> + Clone {
         (0..self.order()).flat_map(move |row| {
             (self.starts[row]..self.starts[row + 1]).map(move |at| (row, self.columns[at], at))
         })
@@ -123,9 +123,8 @@ impl Pattern {
         factors: Arc<dyn Factors<T>>,
         values: &[T],
     ) -> Result<Factorization<T>, Error> {
-        Factorization::checked(factors, self.order(), &|visit| {
-            self.entries().for_each(|(row, column, at)| visit(row, column, values[at]));
-        })
+        let entries = self.entries().map(|(row, column, at)| (row, column, values[at]));
+        Factorization::checked(factors, self.order(), entries)
     }
 
     /// The bytes of the working copies of the matrix, and of some vectors.

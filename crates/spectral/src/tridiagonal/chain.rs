@@ -8,8 +8,16 @@ use crate::field::{Field, extremes, weight_from};
 use crate::pivots::{SLACK, modulus, phase_of};
 use crate::search::{Bracket, Goal};
 
-/// The largest logarithm of the ratio of neighbouring weights, which a one-way link attains.
-pub(crate) const MAX_SLOPE: f64 = 16.0;
+/// The logarithm of the ratio of neighbouring weights that evens out couplings of these sizes.
+pub(crate) fn balancing_slope(forward: f64, backward: f64) -> f64 {
+    /// Leaves a ten-millionth of a one-way link, which no finite weight removes.
+    const STEEPEST: f64 = 16.0;
+    if forward == backward {
+        0.0
+    } else {
+        (0.5 * (backward / forward).ln()).clamp(-STEEPEST, STEEPEST)
+    }
+}
 
 /// The couplings `[a(i, i+1), a(i+1, i)]` between a node and the next.
 pub(crate) type Link = [Complex64; 2];
@@ -45,6 +53,9 @@ impl Chain {
     ///
     /// No similarity changes the product of the ratios around a ring, so there it is spread evenly.
     pub(crate) fn balanced(mut self) -> Self {
+        if self.links.iter().all(|&[f, b]| modulus(f) == modulus(b)) {
+            return self;
+        }
         let mut drift = 1.0;
         if self.links.contains(&Link::default()) {
             self.has_exact_parts &= self.is_real();
@@ -84,13 +95,8 @@ impl Chain {
     /// A slope `s` of the logarithm raises the Hermitian part near a link by about `s` times the
     /// link's skew part. Every link gets the same gain, unless less than that balances it.
     pub(crate) fn best_weight(&self, spread: f64) -> Vec<f64> {
-        let balancing = |&[f, b]: &Link| match (modulus(f), modulus(b)) {
-            (forward, backward) if forward == backward => (0.0, 0.0),
-            (forward, backward) => {
-                let slope = (0.5 * (backward / forward).ln()).clamp(-MAX_SLOPE, MAX_SLOPE);
-                (slope, modulus(f - b.conj()))
-            }
-        };
+        let balancing =
+            |&[f, b]: &Link| (balancing_slope(modulus(f), modulus(b)), modulus(f - b.conj()));
         let links: Vec<(f64, f64)> = self.links.iter().map(balancing).collect();
         let logarithms = |gain: f64| {
             let slopes =
@@ -122,6 +128,17 @@ impl Chain {
             let ratio = weight[(i + 1) % weight.len()] / weight[i];
             (*f, *b) = (*f * ratio, *b / ratio);
             self.has_exact_parts &= ratio == 1.0;
+        }
+        self
+    }
+
+    /// `W^(-1/2) A W^(-1/2)`.
+    pub(crate) fn conditioned(mut self, weight: &[f64]) -> Self {
+        let roots: Vec<f64> = weight.iter().map(|weight| weight.sqrt()).collect();
+        for (i, [f, b]) in self.links.iter_mut().enumerate() {
+            self.has_exact_parts &= *f == b.conj() || *f == -b.conj();
+            let mean = roots[i] * roots[(i + 1) % roots.len()];
+            (self.diagonal[i], *f, *b) = (self.diagonal[i] / weight[i], *f / mean, *b / mean);
         }
         self
     }
@@ -162,7 +179,7 @@ impl Chain {
         }
     }
 
-    fn is_ring(&self) -> bool {
+    pub(crate) fn is_ring(&self) -> bool {
         self.links.last() != Some(&Link::default())
     }
 }

@@ -9,7 +9,8 @@ mod hermitian;
 use zolotarev_core::region::{Interval, Polygon, Rectangle};
 use zolotarev_core::{Complex64, Scalar, Tridiagonal};
 
-pub(crate) use self::chain::Chain;
+pub(crate) use self::chain::{Chain, balancing_slope};
+pub(crate) use self::hermitian::Hermitian;
 use crate::field::{self, Field, allowed_spread};
 use crate::search::Goal;
 use crate::{Enclosure, Error, WeightedField};
