@@ -20,6 +20,7 @@
 
 pub mod adi;
 pub mod banded;
+pub mod blocks;
 pub mod lines;
 mod memory;
 mod pack;

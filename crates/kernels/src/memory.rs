@@ -8,7 +8,7 @@ use bytemuck::Pod;
 
 use crate::Scalar;
 
-const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
 const HUGE_PAGE: usize = 2 << 20;
 
 /// A vector of zeros that is cheap to touch for the first time.

@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 
 use crate::pack::Packed;
-use crate::{adi, banded, lines, stencil, tiles, vector};
+use crate::{adi, banded, blocks, lines, stencil, tiles, vector};
 
 /// Seals [`Scalar`](crate::Scalar) and finds its kernels.
 pub trait Compiled: Sized + 'static {
@@ -21,6 +21,7 @@ pub trait Compiled: Sized + 'static {
 pub struct Table<T> {
     pub(crate) adi: adi::Kernels<T>,
     pub(crate) banded: banded::Kernels<T>,
+    pub(crate) blocks: blocks::Kernels<T>,
     pub(crate) lines: lines::Kernels<T>,
     pub(crate) stencil: stencil::Kernels<T>,
     pub(crate) tiles: tiles::Kernels<T>,
@@ -31,6 +32,7 @@ const fn table<T: Packed>() -> Table<T> {
     Table {
         adi: adi::kernels(),
         banded: banded::kernels(),
+        blocks: blocks::kernels(),
         lines: lines::kernels(),
         stencil: stencil::kernels(),
         tiles: tiles::kernels(),

@@ -193,7 +193,7 @@ impl<T: Packed> Update<'_, T> {
 }
 
 /// A slice that threads share by interleaved ranges, which `split_at_mut` cannot express.
-struct Disjoint<'a, T> {
+pub(crate) struct Disjoint<'a, T> {
     start: *mut T,
     length: usize,
     borrow: PhantomData<&'a mut [T]>,
@@ -203,14 +203,14 @@ struct Disjoint<'a, T> {
 unsafe impl<T: Send> Sync for Disjoint<'_, T> {}
 
 impl<'a, T: Scalar> Disjoint<'a, T> {
-    fn new(values: &'a mut [T]) -> Self {
+    pub(crate) fn new(values: &'a mut [T]) -> Self {
         Self { start: values.as_mut_ptr(), length: values.len(), borrow: PhantomData }
     }
 
     /// # Safety
     /// No other slice from this method may overlap `range` while the result is in use.
     #[inline(always)]
-    unsafe fn get(&self, range: Range<usize>) -> &'a mut [T] {
+    pub(crate) unsafe fn get(&self, range: Range<usize>) -> &'a mut [T] {
         assert!(range.start <= range.end && range.end <= self.length);
         // SAFETY: the range is in bounds, and the caller vouches that it is not shared.
         unsafe { std::slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }

@@ -12,6 +12,7 @@ pub use pentadiagonal::SharedPentadiagonal;
 pub use tridiagonal::Tridiagonals;
 
 use crate::pack::Packed;
+pub(crate) use bundle::Disjoint;
 use bundle::Update;
 pub(crate) use transpose::transpose;
 
