@@ -15,12 +15,14 @@
 //! | Module | Iteration | Region holds the spectrum of |
 //! |---|---|---|
 //! | [`adi`] | alternating directions | H and V |
+//! | [`block_adi`] | ADI on stripes | no region: trials on a coarse grid |
 //! | [`sor`] | successive overrelaxation | the Jacobi matrix |
 //! | [`jor`] | Jacobi overrelaxation | D⁻¹A |
 //! | [`two_step`] | two-step, Chebyshev, MSOR | the preconditioned matrix, or I - B² |
 //! | [`splitting`] | Hermitian and skew-Hermitian | the two parts of the scaled matrix |
 
 pub mod adi;
+pub mod block_adi;
 mod error;
 pub mod jor;
 mod relaxation;

@@ -1,5 +1,6 @@
 //! The parameter theory against printed tables, high-precision values and direct search.
 
+mod block_adi;
 mod complex_shifts;
 mod geometric;
 mod real_shifts;
