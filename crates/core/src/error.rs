@@ -117,7 +117,8 @@ pub fn check_vector<T: Scalar>(
     }
 }
 
-pub(crate) fn check_weights(weights: &[f64], expected: usize) -> Result<(), Error> {
+/// Checks that `weights` has `expected` entries, all positive and finite.
+pub fn check_weights(weights: &[f64], expected: usize) -> Result<(), Error> {
     if weights.len() != expected {
         return Err(Error::Length { what: "weight", expected, found: weights.len() });
     }

@@ -29,7 +29,7 @@ mod stencil;
 mod stopping;
 mod tridiagonal;
 
-pub use error::{Error, check_vector};
+pub use error::{Error, check_vector, check_weights};
 pub use matrix::Matrix;
 pub use monitor::{Monitor, Progress, Unmonitored};
 pub use operator::{Adjoint, FnOperator, Identity, Operator, Preconditioner};

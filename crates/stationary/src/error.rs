@@ -57,6 +57,31 @@ pub enum Error {
         /// The order of the matrix.
         order: usize,
     },
+    /// The blocks of block ADI have no thickness.
+    #[error("blocks of no lines were asked for; give a thickness of at least 1")]
+    ZeroThickness,
+    /// The band factors of block ADI would take too much memory.
+    #[error(
+        "the band factors need {needed} bytes and the limit is {limit}; use thinner blocks, fewer \
+         distinct shifts or pencils in place of slabs, or raise the limit"
+    )]
+    BandMemory {
+        /// The bytes that the factors would take.
+        needed: u64,
+        /// The bytes allowed.
+        limit: u64,
+    },
+    /// A pivot of a shifted block is lost in rounding, or overflows.
+    #[error(
+        "with the shift {shift}, a block has no usable pivot in row {row}; give a larger shift, \
+         of the same sign as the diagonal"
+    )]
+    BlockPivot {
+        /// The row of the matrix, from zero.
+        row: usize,
+        /// The shift.
+        shift: zolotarev_core::Complex64,
+    },
     /// A cycle of shifts is empty.
     #[error("no shifts were given; ADI needs at least one")]
     NoShifts,

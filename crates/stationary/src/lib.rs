@@ -20,6 +20,7 @@
 //! ```
 
 pub mod adi;
+pub mod block_adi;
 mod driver;
 mod error;
 pub mod ilu;
