@@ -33,27 +33,23 @@ pub(crate) fn phase_of(link: Complex64) -> Complex64 {
     if link == Complex64::ZERO { Complex64::ONE } else { -link / modulus(link) }
 }
 
-/// The phase of the negative of a ring of `order` nodes.
-pub(crate) fn negated_phase(phase: Complex64, order: usize) -> Complex64 {
-    if order.is_multiple_of(2) { phase } else { -phase }
-}
-
-/// Whether each matrix is positive definite. With `phases`, the last link leads to the first row.
+/// Whether each matrix is positive definite. With a `ring`'s phase, the last link closes it.
 #[inline(always)]
 pub(crate) fn are_definite<const N: usize>(
     rows: impl DoubleEndedIterator<Item = Row<N>> + ExactSizeIterator,
-    phases: Option<[Complex64; N]>,
+    ring: Option<Complex64>,
 ) -> [bool; N] {
-    let mut path = Path { update: [0.0; N], least: [f64::INFINITY; N] };
-    match phases {
-        Some(phases) => path.eliminate_ring(rows, phases),
+    let mut path = Path::START;
+    match ring {
+        Some(phase) => path.eliminate_ring(rows, phase),
         None => rows.for_each(|row| _ = path.eliminate(row)),
     }
-    path.least.map(|pivot| pivot > 0.0)
+    path.are_definite()
 }
 
 /// An elimination under way.
-struct Path<const N: usize> {
+#[derive(Clone, Copy)]
+pub(crate) struct Path<const N: usize> {
     /// What the rows so far take from the next diagonal entry.
     update: [f64; N],
     /// The least pivot so far. A NaN, which only follows a failure, stays.
@@ -61,9 +57,16 @@ struct Path<const N: usize> {
 }
 
 impl<const N: usize> Path<N> {
+    pub(crate) const START: Self = Self { update: [0.0; N], least: [f64::INFINITY; N] };
+
+    /// Whether all the pivots of each matrix have been positive.
+    pub(crate) fn are_definite(&self) -> [bool; N] {
+        self.least.map(|pivot| pivot > 0.0)
+    }
+
     /// Returns the pivots.
     #[inline(always)]
-    fn eliminate(&mut self, (diagonal, link): Row<N>) -> [f64; N] {
+    pub(crate) fn eliminate(&mut self, (diagonal, link): Row<N>) -> [f64; N] {
         let mut pivots = diagonal;
         for k in 0..N {
             pivots[k] -= self.update[k];
@@ -78,7 +81,7 @@ impl<const N: usize> Path<N> {
     fn eliminate_ring(
         &mut self,
         mut rows: impl DoubleEndedIterator<Item = Row<N>> + ExactSizeIterator,
-        phases: [Complex64; N],
+        phase: Complex64,
     ) {
         // The fill, its sum and the phase gather a few roundings from every row.
         let drift = SLACK * rows.len() as f64;
@@ -95,11 +98,11 @@ impl<const N: usize> Path<N> {
             }
             let pivots = self.eliminate(before_last);
             for k in 0..N {
-                let entry = modulus(phases[k] * fill[k] + before_last.1[k]) + drift * fill[k];
+                let entry = modulus(phase * fill[k] + before_last.1[k]) + drift * fill[k];
                 taken[k] = (taken[k] + entry * (entry / pivots[k])) * (1.0 + drift);
             }
         } else {
-            taken = std::array::from_fn(|k| 2.0 * fill[k] * phases[k].re);
+            taken = std::array::from_fn(|k| 2.0 * fill[k] * phase.re);
         }
         self.update = taken;
         self.eliminate((last, [0.0; N]));

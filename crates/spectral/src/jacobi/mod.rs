@@ -8,6 +8,8 @@
 //! |---|---|---|---|
 //! | `t = 0` | `Interval` | `Rectangle` of no width | `Rectangle` |
 //! | `t ≠ 0` | real `BowTie` | imaginary `BowTie` | `Disc`, or an estimated `Polygon` |
+//!
+//! An estimate is a `Polygon` too if the Hermitian part of `M` is not definite.
 
 mod estimate;
 mod model;

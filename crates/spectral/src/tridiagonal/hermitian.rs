@@ -31,7 +31,7 @@ impl Hermitian {
             .rows
             .iter()
             .map(|&(diagonal, link)| (std::array::from_fn(|k| diagonal - shifts[k]), [link; N]));
-        are_definite(rows, self.ring.map(|phase| [phase; N]))
+        are_definite(rows, self.ring)
     }
 
     /// A lower bound on the smallest eigenvalue.

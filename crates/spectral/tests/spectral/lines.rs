@@ -32,11 +32,45 @@ fn agrees_with_line_by_line<T: Scalar>(shape: Shape, mut noise: impl FnMut() -> 
 #[test]
 fn all_lines_at_once_agree_with_one_at_a_time() {
     let mut rng = Rng::with_seed(1);
-    for extents in [&[40][..], &[1, 20], &[2, 17], &[37, 300], &[5, 7, 6]] {
+    for extents in [&[40][..], &[1, 20], &[2, 17], &[700, 3], &[37, 300], &[5, 7, 6]] {
         let open = Shape::new(extents).unwrap();
         for shape in [open, Axis::ALL.into_iter().fold(open, Shape::with_periodic)] {
             agrees_with_line_by_line(shape, || rng.f64() - 0.5);
             agrees_with_line_by_line(shape, || Complex64::new(rng.f64() - 0.5, rng.f64()));
+        }
+    }
+}
+
+#[test]
+fn symmetric_singular_lines_have_a_flat_rectangle_from_zero() {
+    let shape = Shape::new(&[30, 40]).unwrap().with_periodic(Axis::X).with_periodic(Axis::Y);
+    let entry = |_, offset| if offset == [0; 3] { 4.0 } else { -1.0 };
+    let stencil = Stencil::from_fn(shape, Pattern::Star, entry).unwrap();
+    for &axis in shape.axes() {
+        let found =
+            lines::bendixson(&stencil, &Splitting::of_stencil(&stencil), axis, 0.5, 0.01).unwrap();
+        assert!((-1e-14..=0.0).contains(&found.real().lower()));
+        assert!((4.0..=4.04).contains(&found.real().upper()));
+        assert_eq!(found.imaginary().width(), 0.0);
+    }
+}
+
+#[test]
+fn one_odd_line_among_many_is_found() {
+    let shape = Shape::new(&[50, 50]).unwrap();
+    for (axis, across) in [(Axis::X, 1), (Axis::Y, 0)] {
+        for odd in [1, 5, 6, 31, 48] {
+            let entry = |node: [usize; 3], offset: [i8; 3]| match offset {
+                [0, 0, 0] if node[across] == odd && node[1 - across] == 20 => 40.0,
+                [0, 0, 0] => 4.0,
+                _ => -1.0,
+            };
+            let stencil = Stencil::from_fn(shape, Pattern::Star, entry).unwrap();
+            let splitting = Splitting::of_stencil(&stencil).with_weight(vec![1.0; 2500]).unwrap();
+            for (share, end) in [(0.5, 20.0), (-0.5, -16.0)] {
+                let found = lines::interval(&stencil, &splitting, axis, share, 0.01).unwrap();
+                assert!(found.contains(end, 0.0) && found.magnitude() < 1.03 * f64::abs(end));
+            }
         }
     }
 }
