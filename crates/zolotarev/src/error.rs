@@ -40,6 +40,34 @@ pub enum Error {
         /// The name that was given.
         name: String,
     },
+    /// A variant, an ordering or a like choice has no such name.
+    #[error("there is no {what} `{name}`; choose one of {}", names.join(", "))]
+    UnknownChoice {
+        /// What was to be chosen.
+        what: &'static str,
+        /// The name that was given.
+        name: String,
+        /// The names that there are.
+        names: &'static [&'static str],
+    },
+    /// A parameter was given that the method does not have.
+    #[error("{method} takes no {option}; leave it out, or choose one of {}", list(takers))]
+    UnusedOption {
+        /// The method, or the preconditioner of a Krylov method.
+        method: Method,
+        /// The parameter.
+        option: String,
+        /// The methods that have it.
+        takers: Vec<Method>,
+    },
+    /// A parameter is out of range, or conflicts with another.
+    #[error("the {option} {fault}")]
+    InvalidOption {
+        /// The parameter.
+        option: &'static str,
+        /// What is wrong with it, and the remedy.
+        fault: &'static str,
+    },
     /// The method does not apply to this matrix or with these options.
     #[error("{method} {reason}")]
     NotApplicable {
@@ -56,4 +84,8 @@ pub enum Error {
         /// The shape of the array.
         found: Vec<usize>,
     },
+}
+
+fn list(methods: &[Method]) -> String {
+    methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
 }

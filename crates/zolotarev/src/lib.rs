@@ -41,7 +41,7 @@ mod solver;
 pub use error::Error;
 pub use matrix::SystemMatrix;
 pub use method::Method;
-pub use options::Options;
+pub use options::{Blocks, Options, Ordering, ShiftRegion, Variant};
 pub use report::{Abandoned, Parameters, Prediction, Report};
 pub use solution::{Solution, solve, solve_problem};
 pub use solver::{Solver, Start};

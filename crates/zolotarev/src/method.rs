@@ -35,6 +35,38 @@ methods! {
     Auto = "auto",
     /// Peaceman-Rachford ADI, inside FGMRES unless it is sure to converge alone.
     Adi = "adi",
+    /// Douglas's iteration: ADI for three dimensions.
+    Douglas = "douglas",
+    /// ADI(k, l) of Ma and Saad, on stripes of k lines, inside FGMRES.
+    BlockAdi = "block-adi",
+    /// Jacobi's iteration.
+    Jacobi = "jacobi",
+    /// Jacobi over-relaxation.
+    Jor = "jor",
+    /// The Gauss-Seidel iteration.
+    GaussSeidel = "gauss-seidel",
+    /// Successive over-relaxation.
+    Sor = "sor",
+    /// SOR by grid lines.
+    LineSor = "line-sor",
+    /// Symmetric SOR: a sweep forwards and a sweep back.
+    Ssor = "ssor",
+    /// Modified SOR, with one factor for each of two colours.
+    Msor = "msor",
+    /// The two-step method of Avdelas and Hadjidimos that is equivalent to MSOR.
+    TwoStep = "two-step",
+    /// Chebyshev semi-iteration around Jacobi's.
+    Chebyshev = "chebyshev",
+    /// The Hermitian splitting of Niethammer and Varga.
+    Hermitian = "hermitian",
+    /// Their skew-Hermitian splitting.
+    SkewHermitian = "skew-hermitian",
+    /// The generalised conjugate gradients of Concus, Golub and Widlund.
+    Cgw = "cgw",
+    /// An incomplete factorisation without fill, inside FGMRES.
+    Ilu0 = "ilu0",
+    /// An incomplete factorisation that keeps the largest entries, inside FGMRES.
+    Ilut = "ilut",
     /// Conjugate gradients.
     Cg = "cg",
     /// BiCGSTAB.

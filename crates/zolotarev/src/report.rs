@@ -1,10 +1,11 @@
 //! What a solve did.
 
 use serde::Serialize;
-use zolotarev_core::region::Region;
+use zolotarev_core::region::{Ellipse, Region};
 use zolotarev_core::{Complex64, Progress, Status};
+use zolotarev_params::two_step::Weights;
 
-use crate::Method;
+use crate::{Blocks, Method, Ordering, ShiftRegion, Variant};
 
 /// The account of one solve. Its JSON form is what the command line prints.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -78,7 +79,8 @@ pub struct Parameters {
     /// The restart length of FGMRES.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub restart: Option<usize>,
-    /// The regions from which the parameters were derived; for ADI, those of `H` and `V`.
+    /// The regions from which the parameters were derived. They hold the spectra of `H` and `V`
+    /// for ADI, of the Jacobi matrix for a relaxation, and of `F + G` for the two splittings.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub regions: Vec<Region>,
     /// The cycle of ADI shifts.
@@ -87,6 +89,39 @@ pub struct Parameters {
     /// The shifts of the second half steps, if they differ from the first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub second_shifts: Vec<Complex64>,
+    /// What the regions of ADI hold, if the operator is not normal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shift_region: Option<ShiftRegion>,
+    /// The form of the method, if it has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variant: Option<Variant>,
+    /// The steps in one application of a preconditioner that has no shifts, if more than one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<usize>,
+    /// The relaxation factor, or those of the red and of the black blocks.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub omega: Vec<Complex64>,
+    /// What a relaxation solves for at a time. It is never [`Blocks::Lines`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub blocks: Option<Blocks>,
+    /// The order of a sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ordering: Option<Ordering>,
+    /// The ellipse of a two-step or Chebyshev recurrence; the last one, if it adapts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ellipse: Option<Ellipse>,
+    /// The constant weights of a two-step recurrence.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weights: Option<Weights>,
+    /// The lines in a stripe of block ADI.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stripe_width: Option<usize>,
+    /// The entries that ILUT may add to a row of either triangle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fill: Option<usize>,
+    /// The relative size up to which ILUT drops entries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drop_tolerance: Option<f64>,
 }
 
 /// A method that the automatic choice gave up.

@@ -63,6 +63,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Analyses `matrix`, and sets up the method that `options` ask for.
     pub fn new(matrix: &'a SystemMatrix<'a, T>, options: &Options) -> Result<Self, Error> {
         let started = Instant::now();
+        options.check()?;
         in_pool(matrix.order(), || {
             let mut fallbacks = auto::candidates(matrix, options);
             fallbacks.reverse();

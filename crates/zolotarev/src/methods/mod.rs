@@ -65,5 +65,6 @@ pub(crate) fn plan<'a, T: Scalar>(
                 reason: "cannot be a preconditioner; choose a stationary method, ilu0, ilut or none",
             })
         }
+        _ => Err(Error::NotApplicable { method, reason: "is not connected to the solver" }),
     }
 }
