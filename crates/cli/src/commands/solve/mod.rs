@@ -1,0 +1,145 @@
+//! `zolotarev solve`
+
+mod job;
+mod refusal;
+
+use std::path::PathBuf;
+
+use clap::Args;
+use zolotarev::io::{self, DataFile};
+use zolotarev::{Complex64, Report, Scalar};
+
+use self::job::{Answer, Halt, Job};
+use crate::console::Console;
+use crate::exit::{Failure, Verdict};
+use crate::input::Input;
+use crate::options::MethodFlags;
+use crate::text::{self, Table};
+use crate::{files, interrupt, report};
+
+/// Solve a problem file, a stencil or a matrix
+#[derive(Debug, Args)]
+#[command(after_help = "\
+Flags override the [solver] table of a problem file.
+
+Examples:
+  zolotarev solve problem.toml --out u.vtk
+  zolotarev solve stencil.npy --rhs b.npy --out u.npy --tol 1e-10
+  zolotarev solve A.mtx --rhs b.mtx --method fgmres --history history.csv --json")]
+pub(crate) struct Solve {
+    /// A problem file (.toml), a stencil (.npy) or a matrix (.mtx)
+    input: PathBuf,
+    /// The right-hand side of a stencil or matrix: .npy, .mtx or text [default: A times ones]
+    #[arg(long, value_name = "B")]
+    rhs: Option<PathBuf>,
+    /// The first iterate, shaped like the solution [default: zero]
+    #[arg(long, value_name = "U0")]
+    guess: Option<PathBuf>,
+    /// Write the solution: .npy, .csv, .tsv, .txt, .mtx, .vtk or .vtr
+    #[arg(long, value_name = "U")]
+    out: Option<PathBuf>,
+    /// Write the best iterate to --out even if the tolerance is not met
+    #[arg(long, requires = "out")]
+    keep_best: bool,
+    /// Write the residual of every iteration as CSV
+    #[arg(long, value_name = "FILE")]
+    history: Option<PathBuf>,
+    #[command(flatten)]
+    method: MethodFlags,
+}
+
+impl Solve {
+    pub(crate) fn run(&self, console: &Console) -> Result<Verdict, Failure> {
+        self.check_outputs()?;
+        let meter = console.meter("reading");
+        let input = Input::read(&self.input)?;
+        let options = self.method.over(&input.solver_settings())?;
+        let options = options.with_full_history(self.history.is_some());
+        let rhs = self.rhs.as_ref().map(DataFile::read).transpose()?;
+        let guess = self.guess.as_ref().map(DataFile::read).transpose()?;
+
+        let job = Job::start(&self.input, &options, &meter);
+        let tolerance = options.stopping().tolerance();
+        let is_complex = rhs.iter().chain(&guess).any(DataFile::is_complex);
+        let finished = match input {
+            Input::Problem(_) if rhs.is_some() => {
+                return Err(
+                    "--rhs does not go with a problem file; set `equation.source` in it".into()
+                );
+            }
+            Input::Problem(file) => self.save(&job, job.problem(&file, guess)),
+            Input::Data(file) if is_complex || file.is_complex() => {
+                self.save(&job, job.data::<Complex64>(file, rhs, guess))
+            }
+            Input::Data(file) => self.save(&job, job.data::<f64>(file, rhs, guess)),
+        };
+        drop(meter);
+
+        let mut table = Table::default();
+        let (description, report) = match finished {
+            Ok(finished) => finished,
+            Err(Halt::Failure(failure)) => return Err(failure),
+            Err(Halt::Refusal(refusal)) => {
+                table.row("Input", text::name(&self.input));
+                refusal.add_rows(&mut table);
+                console.print(&report::json(&refusal)?, table)?;
+                console.warn(format!("not solved: {}", refusal.cause()));
+                return Ok(Verdict::NotSolved);
+            }
+        };
+        table.row("Input", format!("{}: {description}", text::name(&self.input)));
+        report::add_rows(&mut table, &report, tolerance);
+        match &self.out {
+            Some(out) if self.keeps(&report) => table.row("Wrote", text::name(out)),
+            Some(out) => table.row(
+                "Not written",
+                format!("{}; --keep-best writes the best iterate", text::name(out)),
+            ),
+            None => {}
+        }
+        console.print(&report::json(&report)?, table)?;
+        if !report.is_converged() {
+            let Report { method, status, relative_residual, .. } = report;
+            console.warn(format!(
+                "not solved: {method} {status} at a residual of {relative_residual:.1e}"
+            ));
+        }
+        Ok(Verdict::of(report.is_converged()))
+    }
+
+    fn check_outputs(&self) -> Result<(), Failure> {
+        // The guess may be replaced, so that a solve can be continued.
+        let inputs = [Some(self.input.as_path()), self.rhs.as_deref()];
+        files::check_distinct(&inputs, &[&self.out, &self.history].map(Option::as_deref))?;
+        self.out.iter().try_for_each(io::check_array_output)?;
+        Ok(self.history.iter().try_for_each(io::check_output)?)
+    }
+
+    fn keeps(&self, report: &Report) -> bool {
+        report.is_converged() || self.keep_best
+    }
+
+    /// Writes the files, and leaves the description of the input and the report.
+    fn save<T: Scalar>(
+        &self,
+        job: &Job<'_>,
+        answer: Result<Answer<T>, Halt>,
+    ) -> Result<(String, Report), Halt> {
+        let Answer { description, report, values, nodes } = answer?;
+        job.meter.stage("writing");
+        let nodes: Vec<_> = nodes.iter().map(Vec::as_slice).collect();
+        // The solution comes last, so that a run that fails leaves the old one.
+        interrupt::deferred(|| -> Result<(), Failure> {
+            if let Some(path) = &self.history {
+                report::write_history(path, &report.history)?;
+            }
+            match self.out.as_ref().filter(|_| self.keeps(&report)) {
+                Some(path) if nodes.is_empty() => io::write_array(path, &values)?,
+                Some(path) => io::write_field(path, "u", &values, &nodes)?,
+                None => {}
+            }
+            Ok(())
+        })?;
+        Ok((description, report))
+    }
+}

@@ -1,0 +1,74 @@
+//! The report on sound input for which no iteration could start.
+
+use std::time::Instant;
+
+use serde::Serialize;
+use zolotarev::core::Operator;
+use zolotarev::kernels::zeros;
+use zolotarev::{Error, Method, Options, Parameters, Scalar, direct, stationary};
+
+use crate::report;
+use crate::text::Table;
+
+/// The fields that every report has, for a run that ended in its set-up.
+#[derive(Debug, Serialize)]
+pub(super) struct Refusal {
+    status: &'static str,
+    method: Method,
+    parameters: Parameters,
+    unknowns: usize,
+    iterations: usize,
+    relative_residual: f64,
+    predicted_factor: Option<f64>,
+    observed_factor: Option<f64>,
+    setup_seconds: f64,
+    solve_seconds: f64,
+    notes: [String; 1],
+}
+
+impl Refusal {
+    /// `None` if `error` is the fault of the input or the flags.
+    pub(super) fn new<T: Scalar>(
+        error: &Error,
+        options: &Options,
+        a: &dyn Operator<T>,
+        [b, u]: [&[T]; 2],
+        started: Instant,
+    ) -> Option<Self> {
+        use stationary::Error::{FactorOverflow, ZeroPivot, ZeroRow};
+        let status = match error {
+            Error::Direct(direct::Error::Singular { .. }) | Error::Stationary(ZeroRow { .. }) => {
+                "singular"
+            }
+            Error::Direct(direct::Error::OutOfMemory) | Error::Memory { .. } => "out-of-memory",
+            Error::Direct(direct::Error::Overflow)
+            | Error::Stationary(ZeroPivot { .. } | FactorOverflow { .. }) => "breakdown",
+            _ => return None,
+        };
+        let mut residual = zeros(b.len());
+        a.residual(b, u, &mut residual);
+        Some(Self {
+            status,
+            method: options.method(),
+            parameters: Parameters::default(),
+            unknowns: b.len(),
+            iterations: 0,
+            relative_residual: a.space().norm(&residual) / a.space().norm(b).max(f64::MIN_POSITIVE),
+            predicted_factor: None,
+            observed_factor: None,
+            setup_seconds: started.elapsed().as_secs_f64(),
+            solve_seconds: 0.0,
+            notes: [error.to_string()],
+        })
+    }
+
+    pub(super) fn cause(&self) -> &str {
+        &self.notes[0]
+    }
+
+    pub(super) fn add_rows(&self, table: &mut Table) {
+        table.row("Method", self.method);
+        table.row("Status", format!("NOT SOLVED: {}", self.cause()));
+        report::add_time(table, self.setup_seconds, self.solve_seconds);
+    }
+}

@@ -1,0 +1,38 @@
+//! How a command ends.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use crate::interrupt;
+
+/// Bad input or usage, or an output that cannot be written. It ends the run with status 2.
+pub(crate) type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// The end of a command that has printed its report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    /// Status 0.
+    Done,
+    /// Status 1.
+    NotSolved,
+}
+
+impl Verdict {
+    pub(crate) fn of(solved: bool) -> Self {
+        if solved { Self::Done } else { Self::NotSolved }
+    }
+}
+
+pub(crate) fn finish(result: Result<Verdict, Failure>) -> ExitCode {
+    let status = match result {
+        Ok(Verdict::Done) => 0,
+        Ok(Verdict::NotSolved) => 1,
+        Err(failure) => {
+            // If this fails too, the status is all that is left to tell.
+            let _ = writeln!(io::stderr(), "error: {failure}");
+            2
+        }
+    };
+    interrupt::obey();
+    ExitCode::from(status)
+}

@@ -1,0 +1,47 @@
+//! Ctrl-C and other requests to terminate.
+//!
+//! A signal ends the process at once, except within [`deferred`] work: an iteration then stops at
+//! its next check, and a file is finished, so that no temporary one is left. A second signal never
+//! waits. Either way the process dies of the signal, which tells a calling script to stop too.
+
+use std::io;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, LazyLock};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::{flag, low_level};
+
+static IS_FATAL: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(AtomicBool::new(true)));
+/// The signal that is waiting, or zero.
+static WAITING: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+pub(crate) fn install() -> io::Result<()> {
+    for signal in [SIGINT, SIGTERM] {
+        // The actions run in this order, so the last arms the first for the next signal.
+        flag::register_conditional_default(signal, Arc::clone(&IS_FATAL))?;
+        flag::register_usize(signal, Arc::clone(&WAITING), signal as usize)?;
+        flag::register(signal, Arc::clone(&IS_FATAL))?;
+    }
+    Ok(())
+}
+
+/// Runs `work` to its end even if a signal comes. Long work should watch [`is_requested`].
+pub(crate) fn deferred<R>(work: impl FnOnce() -> R) -> R {
+    let was_fatal = IS_FATAL.swap(is_requested(), SeqCst);
+    let result = work();
+    IS_FATAL.fetch_or(was_fatal, SeqCst);
+    result
+}
+
+pub(crate) fn is_requested() -> bool {
+    WAITING.load(SeqCst) != 0
+}
+
+/// Dies of the signal that is waiting, if there is one.
+pub(crate) fn obey() {
+    if is_requested() {
+        // This fails only for an unknown signal.
+        let _ = low_level::emulate_default_handler(WAITING.load(SeqCst) as i32);
+    }
+}

@@ -1,0 +1,114 @@
+//! The report of a solve, as text and as JSON, and its history as CSV.
+
+use std::path::Path;
+
+use serde::Serialize;
+use serde_json::Value;
+use zolotarev::core::Progress;
+use zolotarev::kernels::InstructionSet;
+use zolotarev::{Complex64, Parameters, Prediction, Report, io};
+
+use crate::exit::Failure;
+use crate::text::{self, Table};
+
+/// The fields of any report, without its history and with what it ran on.
+pub(crate) fn json(report: &impl Serialize) -> Result<Value, Failure> {
+    let mut json = serde_json::to_value(report)?;
+    if let Some(fields) = json.as_object_mut() {
+        fields.shift_remove("history");
+        fields.insert("instruction_set".into(), InstructionSet::active().to_string().into());
+        fields.insert("threads".into(), rayon::current_num_threads().into());
+    }
+    Ok(json)
+}
+
+pub(crate) fn add_rows(table: &mut Table, report: &Report, tolerance: f64) {
+    for abandoned in &report.abandoned {
+        let spent = match abandoned.iterations {
+            0 => String::new(),
+            iterations => format!(" after {}", text::counted(iterations, "iteration")),
+        };
+        table.row("Abandoned", format!("{}{spent}: {}", abandoned.method, abandoned.reason));
+    }
+    table.row("Method", method(report));
+    if let Some(reason) = &report.reason {
+        table.row("Why", reason);
+    }
+    add_parameters(table, &report.parameters);
+    if let Some(factor) = report.predicted_factor {
+        table.row("Predicted", rate(factor, report.prediction));
+    }
+    if let Some(factor) = report.observed_factor {
+        table.row("Observed", rate(factor, None));
+    }
+    let iterations = text::counted(report.iterations, "iteration");
+    match report.is_converged() {
+        true => table.row("Status", format!("converged in {iterations}")),
+        false => table.row("Status", format!("NOT SOLVED: {} after {iterations}", report.status)),
+    }
+    table.row(
+        "True residual",
+        format!("{:.2e} (tolerance {tolerance:e})", report.relative_residual),
+    );
+    if let Some(error) = report.max_error {
+        table.row("Max error", format!("{error:.2e}"));
+    }
+    add_time(table, report.setup_seconds, report.solve_seconds);
+    for note in &report.notes {
+        table.row("Note", note);
+    }
+}
+
+/// The method, with what preconditions or accelerates it.
+pub(crate) fn method(Report { method, parameters, .. }: &Report) -> String {
+    match (parameters.preconditioner, parameters.accelerator) {
+        (Some(zolotarev::Method::None), _) => format!("{method} without a preconditioner"),
+        (Some(preconditioner), _) => format!("{method} preconditioned by {preconditioner}"),
+        (_, Some(accelerator)) => format!("{method} inside {accelerator}"),
+        _ => method.to_string(),
+    }
+}
+
+pub(crate) fn add_parameters(table: &mut Table, parameters: &Parameters) {
+    let numbers = |values: &[Complex64]| text::list(values.iter().map(|&z| text::complex(z)));
+    if !parameters.regions.is_empty() {
+        let regions: Vec<_> = parameters.regions.iter().map(text::region).collect();
+        table.row("Spectra", regions.join(" and "));
+    }
+    if !parameters.shifts.is_empty() {
+        table.row(&text::counted(parameters.shifts.len(), "shift"), numbers(&parameters.shifts));
+    }
+    if !parameters.second_shifts.is_empty() {
+        table.row("Second shifts", numbers(&parameters.second_shifts));
+    }
+    if let Some(restart) = parameters.restart {
+        table.row("Restart", restart);
+    }
+}
+
+pub(crate) fn rate(factor: f64, standing: Option<Prediction>) -> String {
+    let standing = match standing {
+        Some(Prediction::Guaranteed) => ", guaranteed",
+        Some(_) => ", only asymptotic",
+        None => "",
+    };
+    format!("{} per iteration{standing}", text::factor(factor))
+}
+
+pub(crate) fn add_time(table: &mut Table, setup_seconds: f64, solve_seconds: f64) {
+    let [total, setup, solve] =
+        [setup_seconds + solve_seconds, setup_seconds, solve_seconds].map(text::seconds);
+    let threads = text::counted(rayon::current_num_threads(), "thread");
+    let machine = format!("{}, {threads}", InstructionSet::active());
+    table.row("Time", format!("{total} (set-up {setup}, solve {solve}); {machine}"));
+}
+
+pub(crate) fn write_history(path: &Path, history: &[Progress]) -> Result<(), io::Error> {
+    io::write_atomically(path, |out| {
+        writeln!(out, "iteration,relative_residual")?;
+        let mut checks = history.iter();
+        checks.try_for_each(|check| {
+            writeln!(out, "{},{:e}", check.iteration, check.relative_residual)
+        })
+    })
+}

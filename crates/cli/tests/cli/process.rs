@@ -1,0 +1,80 @@
+//! Help, completions, pipes, full disks and signals.
+
+use crate::support::{Folder, assert_mentions};
+
+#[test]
+fn every_command_has_examples_in_its_help() {
+    let folder = Folder::new();
+    let [help, _] = folder.run("--help", 0);
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<_> = listed.map_while(|line| line.split_whitespace().next()).collect();
+    assert!(commands.contains(&"solve"));
+    for command in commands.into_iter().filter(|&command| command != "help") {
+        let parts = ["Examples:", &format!("zolotarev {command}"), "--json", "--threads"];
+        assert_mentions(&folder.run(&format!("{command} --help"), 0)[0], &parts);
+    }
+}
+
+#[test]
+fn completions_know_flags_methods_and_examples() {
+    let [script, _] = Folder::new().run("completions bash", 0);
+    assert_mentions(&script, &["--keep-best", "bicgstab", "smith-hutton"]);
+}
+
+#[test]
+fn closed_pipes_change_neither_the_status_nor_the_files() {
+    let folder = Folder::new();
+    let closed = || std::io::pipe().unwrap().1;
+    let cases = [
+        ("solve plate.toml --out u.npy -v", 0),
+        ("solve plate.toml --max-iter 0 --json", 1),
+        ("solve missing.toml", 2),
+        ("completions zsh", 0),
+    ];
+    for (arguments, expected) in cases {
+        let status = folder.command(arguments).stdout(closed()).stderr(closed()).status().unwrap();
+        assert_eq!(status.code(), Some(expected), "{arguments}");
+    }
+    assert_eq!(folder.names(), ["plate.toml", "u.npy"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_an_error_and_leaves_the_old_solution() {
+    let folder = Folder::new();
+    let full = std::fs::File::options().write(true).open("/dev/full").unwrap();
+    let output = folder.command("solve plate.toml").stdout(full).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_mentions(&String::from_utf8_lossy(&output.stderr), &["cannot write", "os error 28"]);
+
+    folder.write("u.csv", "old");
+    folder
+        .refuses("solve plate.toml --history /dev/full --out u.csv", &["/dev/full", "os error 28"]);
+    assert_eq!(folder.read("u.csv"), "old");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_stops_the_iteration_and_keeps_the_best_iterate_on_request() {
+    use std::io::{BufRead, BufReader};
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+
+    let folder = Folder::new();
+    folder.write("p.toml", &crate::support::PLATE.replace("24", "100").replace("16", "100"));
+    let solve = "solve p.toml --method fgmres --precond none --restart 1 --max-iter 100000";
+    let mut command = folder.command(&format!("{solve} --out u.npy --keep-best --json -vvv"));
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    // The log fills its pipe, so the iteration cannot end before the signal has come.
+    let mut log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(log.any(|line| line.contains("iteration=")));
+    let kill = format!("kill -INT {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    log.for_each(drop);
+
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.signal(), Some(signal_hook::consts::SIGINT));
+    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!(report["status"], "stopped");
+    assert_eq!(folder.names(), ["p.toml", "plate.toml", "u.npy"]);
+}
