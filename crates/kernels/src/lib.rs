@@ -26,6 +26,7 @@ mod memory;
 mod pack;
 mod parallel;
 pub mod reference;
+pub mod relax;
 mod scalar;
 mod simd;
 pub mod stencil;

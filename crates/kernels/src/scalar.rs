@@ -53,6 +53,12 @@ pub trait Scalar:
         (self * self.conj()).re()
     }
 
+    /// The reciprocal, without overflow or underflow on the way. That of zero is not finite.
+    #[inline(always)]
+    fn inverse(self) -> Self {
+        if Self::IS_COMPLEX { self.conj() / self.abs() / self.abs() } else { Self::ONE / self }
+    }
+
     /// Whether neither part is infinite or NaN.
     #[inline(always)]
     fn is_finite(self) -> bool {

@@ -66,7 +66,7 @@ fn product<T: Packed>(stencil: &StencilView<'_, T>, b: Option<&[T]>, x: &[T], y:
 
 /// `index + step` on a ring of `extent` nodes.
 #[inline(always)]
-fn wrapped(index: usize, step: i8, extent: usize) -> usize {
+pub(crate) fn wrapped(index: usize, step: i8, extent: usize) -> usize {
     match step {
         -1 if index == 0 => extent - 1,
         1 if index + 1 == extent => 0,

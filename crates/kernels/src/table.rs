@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 
 use crate::pack::Packed;
-use crate::{adi, banded, blocks, lines, stencil, tiles, vector};
+use crate::{adi, banded, blocks, lines, relax, stencil, tiles, vector};
 
 /// Seals [`Scalar`](crate::Scalar) and finds its kernels.
 pub trait Compiled: Sized + 'static {
@@ -23,6 +23,7 @@ pub struct Table<T> {
     pub(crate) banded: banded::Kernels<T>,
     pub(crate) blocks: blocks::Kernels<T>,
     pub(crate) lines: lines::Kernels<T>,
+    pub(crate) relax: relax::Kernels<T>,
     pub(crate) stencil: stencil::Kernels<T>,
     pub(crate) tiles: tiles::Kernels<T>,
     pub(crate) vector: vector::Kernels<T>,
@@ -34,6 +35,7 @@ const fn table<T: Packed>() -> Table<T> {
         banded: banded::kernels(),
         blocks: blocks::kernels(),
         lines: lines::kernels(),
+        relax: relax::kernels(),
         stencil: stencil::kernels(),
         tiles: tiles::kernels(),
         vector: vector::kernels(),
