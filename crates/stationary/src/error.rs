@@ -1,5 +1,8 @@
 //! Why an iteration cannot start.
 
+use zolotarev_core::region::Ellipse;
+use zolotarev_core::{Axis, Complex64, Scalar};
+
 /// An input that a method cannot take, or an assumption of the method that fails.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -7,6 +10,9 @@ pub enum Error {
     /// A vector or matrix is faulty.
     #[error(transparent)]
     Input(#[from] zolotarev_core::Error),
+    /// The factorisation of an inner matrix failed.
+    #[error(transparent)]
+    Direct(#[from] zolotarev_direct::Error),
     /// A step was set up for another operator.
     #[error("the step was set up for {step} unknowns, but the operator has {operator}")]
     Order {
@@ -104,4 +110,86 @@ pub enum Error {
         /// What to use otherwise.
         remedy: &'static str,
     },
+    /// A relaxation factor or a weight is out of range.
+    #[error("the {name} is {}; it must be {needs}", shortest(*value))]
+    Parameter {
+        /// Which parameter.
+        name: &'static str,
+        /// Its value.
+        value: Complex64,
+        /// Its range.
+        needs: &'static str,
+    },
+    /// No recurrence converges on an ellipse.
+    #[error(
+        "the ellipse about {} with the semi-axes {:?} and {:?} {fault}",
+        shortest(ellipse.centre()), ellipse.real_semi_axis(), ellipse.imaginary_semi_axis()
+    )]
+    Ellipse {
+        /// The ellipse.
+        ellipse: Ellipse,
+        /// What is wrong with it, and the remedy.
+        fault: &'static str,
+    },
+    /// A point method would divide by zero.
+    #[error(
+        "row {row} has a zero on the diagonal, by which relaxation divides; reorder the \
+         equations, or use a Krylov or direct method"
+    )]
+    ZeroDiagonal {
+        /// The row, from zero.
+        row: usize,
+    },
+    /// A line cannot be solved without pivoting.
+    #[error(
+        "the {axis}-line through node {node:?} meets a zero pivot; relax along another axis, or \
+         use a Krylov or direct method"
+    )]
+    SingularLine {
+        /// The direction of the line.
+        axis: Axis,
+        /// A node `[i, j, k]` on it.
+        node: [usize; 3],
+    },
+    /// Red and black do not separate the blocks.
+    #[error(
+        "the matrix is not two-cyclic: entry ({row}, {column}) couples two blocks of one colour; \
+         use SOR in natural order"
+    )]
+    NotTwoCyclic {
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+    },
+    /// The Hermitian part is indefinite or singular.
+    #[error(
+        "the Hermitian part of the matrix is not definite{}, as this splitting needs; use a \
+         Krylov or direct method",
+        row.map_or(String::new(), |row| format!(" (see the diagonal in row {row})"))
+    )]
+    NotDefinite {
+        /// A row whose diagonal is zero or differs in sign from the first, if there is one.
+        row: Option<usize>,
+    },
+}
+
+impl Error {
+    /// Passes `value` on if it is finite and `is_valid`.
+    pub(crate) fn check_parameter<T: Scalar>(
+        name: &'static str,
+        value: T,
+        is_valid: bool,
+        needs: &'static str,
+    ) -> Result<T, Self> {
+        match is_valid && value.is_finite() {
+            true => Ok(value),
+            false => Err(Self::Parameter { name, value: value.into(), needs }),
+        }
+    }
+}
+
+/// Writes a number without an imaginary part that is zero.
+fn shortest(z: Complex64) -> String {
+    if z.im == 0.0 { format!("{:?}", z.re) } else { z.to_string() }
 }

@@ -19,13 +19,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod acceleration;
 pub mod adi;
 pub mod block_adi;
 mod driver;
 mod error;
+pub mod hermitian;
 pub mod ilu;
 mod preconditioner;
 mod real_part;
+pub mod relaxation;
 mod step;
 
 pub use driver::{Driver, rounding_floor};

@@ -1,0 +1,153 @@
+//! Groups of blocks that are not coupled, and so are relaxed all at once.
+
+use rayon::prelude::*;
+use zolotarev_core::{Axis, Scalar, SparseMatrix};
+use zolotarev_kernels::lines::Tridiagonals;
+use zolotarev_kernels::relax::{Couplings, Lattice};
+use zolotarev_kernels::zeros;
+
+use super::blocks::{Blocks, Grid, Kind};
+use super::colouring::{check_grid, colour, two_colours};
+use crate::Error;
+
+/// The red groups and the black groups, in the order of a sweep.
+#[derive(Debug)]
+pub(super) struct Colours<'a, T> {
+    pub(super) groups: [Vec<Group<'a, T>>; 2],
+    /// Room for the unknowns of any one group.
+    pub(super) work: Vec<T>,
+}
+
+impl<'a, T: Scalar> Colours<'a, T> {
+    /// On a grid, groups of one colour may be coupled to each other.
+    pub(super) fn new(blocks: Blocks<'a, T>) -> Result<Self, Error> {
+        let groups = match blocks.kind {
+            Kind::Rows(matrix, inverse) => two_colours(matrix)?.map(|rows| {
+                let inverse = rows.iter().map(|&row| inverse[row]).collect();
+                vec![Group::Rows { matrix, rows, inverse }]
+            }),
+            Kind::Points(grid, inverse) => {
+                let outer = grid.outer(None);
+                lattices(&grid, None, |at| {
+                    Group::Points(Couplings::new(at, &outer, Some(&inverse)))
+                })
+            }
+            Kind::Lines(grid, axis, _) => {
+                let (outer, bands) = (grid.outer(Some(axis)), grid.bands(axis));
+                lattices(&grid, Some(axis), |at| {
+                    let [lower, diagonal, upper] = bands.each_ref().map(|band| {
+                        let mut compact = zeros(at.size());
+                        at.gather(band, &mut compact);
+                        compact
+                    });
+                    let bands = [&lower[..], &diagonal, &upper];
+                    let lines = Tridiagonals::new(at.extents(), axis.index(), bands);
+                    Group::Lines(Couplings::new(at, &outer, None), lines)
+                })
+            }
+        };
+        let largest = groups.iter().flatten().map(Group::size).max().unwrap_or(0);
+        Ok(Self { groups, work: zeros(largest) })
+    }
+
+    /// As [`new`](Self::new), provided that no two blocks of one colour are coupled.
+    pub(super) fn two_cyclic(blocks: Blocks<'a, T>) -> Result<Self, Error> {
+        match &blocks.kind {
+            Kind::Rows(..) => {}
+            Kind::Points(grid, _) => check_grid(grid, None)?,
+            Kind::Lines(grid, axis, _) => check_grid(grid, Some(*axis))?,
+        }
+        Self::new(blocks)
+    }
+}
+
+/// Makes a group of each lattice of alternate points, or of alternate lines along `line`.
+fn lattices<'a, T: Scalar>(
+    grid: &Grid<'_, T>,
+    line: Option<Axis>,
+    group: impl Fn(Lattice) -> Group<'a, T>,
+) -> [Vec<Group<'a, T>>; 2] {
+    let mut lattices = vec![Lattice::whole(grid.shape.extents())];
+    for axis in grid.across(line) {
+        let is_ring = grid.shape.is_periodic(axis);
+        lattices = lattices.iter().flat_map(|at| at.alternate(axis.index(), is_ring)).collect();
+    }
+    [0, 1].map(|wanted| {
+        let members = lattices.iter().filter(|at| colour(grid, line, at.origin()) == wanted);
+        members.copied().map(&group).collect()
+    })
+}
+
+/// Blocks of which no two are coupled. A *compact* array has an entry for each of their unknowns.
+#[derive(Debug)]
+pub(super) enum Group<'a, T> {
+    Rows { matrix: &'a SparseMatrix<T>, rows: Vec<usize>, inverse: Vec<T> },
+    Points(Couplings<T>),
+    Lines(Couplings<T>, Tridiagonals<T>),
+}
+
+impl<T: Scalar> Group<'_, T> {
+    pub(super) fn size(&self) -> usize {
+        match self {
+            Self::Rows { rows, .. } => rows.len(),
+            Self::Points(couplings) | Self::Lines(couplings, _) => couplings.lattice().size(),
+        }
+    }
+
+    /// Moves the group's unknowns by `factor` of the way to their [`solve`](Self::solve).
+    pub(super) fn relax(&self, factor: T, b: &[T], u: &mut [T], work: &mut [T]) {
+        let solution = &mut work[..self.size()];
+        self.solve(b, u, solution);
+        self.blend(factor, solution, u);
+    }
+
+    /// The values that satisfy the group's equations while all other unknowns stay as in `u`.
+    pub(super) fn solve(&self, b: &[T], u: &[T], compact: &mut [T]) {
+        const ROWS_PER_TASK: usize = 4096;
+        match self {
+            Self::Rows { matrix, rows, inverse } => {
+                let tasks = compact.par_iter_mut().zip(rows).zip(inverse);
+                tasks.with_min_len(ROWS_PER_TASK).for_each(|((value, &row), &inverse)| {
+                    *value = u[row] + inverse * row_residual(matrix, row, b, u);
+                });
+            }
+            Self::Points(couplings) => couplings.right_sides(b, u, compact),
+            Self::Lines(couplings, lines) => {
+                couplings.right_sides(b, u, compact);
+                lines.solve(T::ZERO, compact);
+            }
+        }
+    }
+
+    /// `u = (1 - factor) u + factor · compact` at the group's unknowns.
+    pub(super) fn blend(&self, factor: T, compact: &[T], u: &mut [T]) {
+        match self {
+            Self::Rows { rows, .. } => {
+                for (&row, &value) in rows.iter().zip(compact) {
+                    u[row] = (T::ONE - factor) * u[row] + factor * value;
+                }
+            }
+            Self::Points(couplings) | Self::Lines(couplings, _) => {
+                couplings.lattice().blend(factor, compact, u);
+            }
+        }
+    }
+
+    pub(super) fn gather(&self, u: &[T], compact: &mut [T]) {
+        match self {
+            Self::Rows { rows, .. } => {
+                compact.iter_mut().zip(rows).for_each(|(value, &row)| *value = u[row]);
+            }
+            Self::Points(couplings) | Self::Lines(couplings, _) => {
+                couplings.lattice().gather(u, compact);
+            }
+        }
+    }
+}
+
+/// One entry of `b - A u`.
+#[inline]
+pub(super) fn row_residual<T: Scalar>(matrix: &SparseMatrix<T>, row: usize, b: &[T], u: &[T]) -> T {
+    let (columns, values) = matrix.row(row);
+    columns.iter().zip(values).fold(b[row], |sum, (&column, &value)| sum - value * u[column])
+}

@@ -1,0 +1,52 @@
+//! Jacobi's iteration, successive over-relaxation and their relatives, by points or by lines.
+//!
+//! [`Blocks`] chooses the diagonal `D` in `A = D - L - U`, and an [`Order`] decides which couplings
+//! are `L`. With the Jacobi matrix `B = I - D⁻¹ A`:
+//!
+//! | Method | Step |
+//! |---|---|
+//! | Jacobi, JOR | [`Jor`] |
+//! | Gauss-Seidel, SOR, SSOR, MSOR | [`Sor`] |
+//! | two-step method on `I - B²` | [`SemiIteration::around`] two Jacobi steps |
+//! | the same on the cyclically reduced system | [`CyclicReduction`] |
+//!
+//! A complex factor for a real system needs a complex copy of the matrix, and
+//! [`RealPart`](crate::RealPart).
+//!
+//! ```
+//! use zolotarev_core::{Axis, Pattern, Shape, Stencil, Stopping, Unmonitored};
+//! use zolotarev_stationary::Driver;
+//! use zolotarev_stationary::relaxation::{Blocks, Order, Sor};
+//!
+//! let coefficient = |_, offset| if offset == [0; 3] { 4.0 } else { -1.0 };
+//! let a = Stencil::from_fn(Shape::new(&[31, 31])?, Pattern::Star, coefficient)?;
+//! let mut zebra = Sor::new(Blocks::lines(&a, Axis::X)?, Order::Coloured, 1.76)?;
+//!
+//! let (b, mut u) = (vec![1.0; 31 * 31], vec![0.0; 31 * 31]);
+//! let stopping = Stopping::default();
+//! let outcome = Driver::new().solve(&a, &mut zebra, &b, &mut u, &stopping, &mut Unmonitored)?;
+//! assert!(outcome.is_converged() && outcome.iterations < 100);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`SemiIteration::around`]: crate::acceleration::SemiIteration::around
+
+mod blocks;
+mod colouring;
+mod colours;
+mod jor;
+mod reduced;
+mod sor;
+
+pub use blocks::Blocks;
+pub use jor::Jor;
+pub use reduced::CyclicReduction;
+pub use sor::{Order, Sor};
+
+use zolotarev_core::Scalar;
+
+use crate::Error;
+
+fn check_factor<T: Scalar>(factor: T) -> Result<T, Error> {
+    Error::check_parameter("relaxation factor", factor, factor != T::ZERO, "finite and not zero")
+}
