@@ -99,7 +99,10 @@ impl<T: Scalar> Driver<T> {
 
         step.restart();
         let mut now = Progress::new(0, if from_zero { 1.0 } else { measure(u, r) });
-        let (mut trend, mut best) = (Trend::new(step.cycle()), now);
+        let mut unknowns = [a.order() as f64];
+        a.space().complete(&mut unknowns);
+        let mut trend = Trend::new(step.cycle(), unknowns[0] as usize, stopping.max_iterations());
+        let mut best = now;
         let status = loop {
             tracing::debug!(now.iteration, now.relative_residual);
             if !now.relative_residual.is_finite() {

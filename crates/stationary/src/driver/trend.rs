@@ -14,18 +14,26 @@ const PATIENCE: usize = 8;
 /// The fewest cycles after which a level residual far above the floor ends the run.
 const LEVEL_RUN: usize = 200;
 
+/// Under convection the residual stays level while a front crosses the grid, which can take this
+/// many steps per unknown.
+const CROSSING: usize = 4;
+
 pub(super) struct Trend {
     cycle: usize,
+    /// The first iteration at which a level residual counts as stagnation.
+    level_from: usize,
     history: Vec<Progress>,
     best: Progress,
-    /// The tests for stagnation cost a product, so the gaps between them double.
+    /// The tests for stagnation cost a product, so the gaps between them grow.
     next_test: usize,
 }
 
 impl Trend {
-    pub(super) fn new(cycle: usize) -> Self {
+    pub(super) fn new(cycle: usize, unknowns: usize, max_iterations: usize) -> Self {
         let best = Progress::new(0, f64::INFINITY);
-        Self { cycle: cycle.max(1), history: Vec::new(), best, next_test: 0 }
+        let cycle = cycle.max(1);
+        let level_from = (CROSSING * unknowns).min(max_iterations / 2).max(LEVEL_RUN * cycle);
+        Self { cycle, level_from, history: Vec::new(), best, next_test: 0 }
     }
 
     pub(super) fn record(&mut self, now: Progress) {
@@ -49,7 +57,9 @@ impl Trend {
         if now.iteration < self.next_test {
             return None;
         }
-        self.next_test = 2 * now.iteration - self.best.iteration;
+        // Doubling alone could step over all that is left of a run that levels off late.
+        let gap = (now.iteration - self.best.iteration).min(now.iteration / 8);
+        self.next_test = now.iteration + gap;
         // On a hump the iterate is huge and so is its floor, but the least residual tells them apart.
         let near_best = now.relative_residual <= FLOOR_MARGIN * self.best.relative_residual;
         let at_floor = near_best && now.relative_residual <= FLOOR_MARGIN * floor();
@@ -79,7 +89,7 @@ impl Trend {
 
     /// Whether the last three quarters of a long run went neither up nor down.
     fn is_level(&self) -> bool {
-        let long = self.history.last().is_some_and(|now| now.iteration >= LEVEL_RUN * self.cycle);
+        let long = self.history.last().is_some_and(|now| now.iteration >= self.level_from);
         long && self.levels(self.history.len() / 4).is_some_and(|levels| {
             let steady = levels.is_sorted_by(|a, b| a < b) || levels.is_sorted_by(|a, b| a > b);
             // A hump is concave throughout, which noise about a level seldom is.
