@@ -13,7 +13,7 @@ use crate::probe::Probe;
 use crate::sampler::{Context, Demand, Sampler};
 use crate::terms::Terms;
 use crate::walls::Walls;
-use crate::{Coefficient, Error, Field, Grid, Problem};
+use crate::{Coefficient, Convection, Error, Field, Grid, Problem, Scheme};
 
 /// Which nodes are unknown, what the others hold, and the geometry behind the matrix.
 ///
@@ -59,6 +59,11 @@ impl Discretization {
     /// sums to zero. Data that are compatible in the continuum may miss that by `O(h²)`.
     pub fn is_singular(&self) -> bool {
         self.singular
+    }
+
+    /// How the problem's convection was discretised, if it has a velocity.
+    pub fn convection(&self) -> Option<(Scheme, Convection)> {
+        self.problem.velocity.as_ref().map(|_| (self.problem.scheme, self.problem.convection))
     }
 
     /// The volume of each unknown's box: the weights of a mean over the domain.

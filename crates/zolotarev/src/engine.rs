@@ -1,11 +1,14 @@
 //! A method that is set up and ready to run: a step under the driver, or inside a Krylov method.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
+use zolotarev_core::region::Ellipse;
 use zolotarev_core::{Identity, Matrix, Monitor, Outcome, Preconditioner, Scalar, Stopping};
 use zolotarev_kernels::vector;
 use zolotarev_krylov::{Bicgstab, Cg, Fgmres, Krylov};
 use zolotarev_stationary::{Driver, Step, StepPreconditioner};
 
-use crate::methods::{self, BoxedStep, Purpose, adi};
+use crate::methods::{self, BoxedStep, Plan, Purpose, adi};
 use crate::{Error, Method, Options, Parameters, Prediction, Start, SystemMatrix};
 
 /// One run of an engine.
@@ -22,6 +25,38 @@ pub(crate) struct Description {
     pub(crate) parameters: Parameters,
     pub(crate) predicted: Option<(f64, Prediction)>,
     pub(crate) notes: Vec<String>,
+    /// Where an adaptive step leaves the ellipse that it has learnt.
+    pub(crate) learnt: Option<Arc<Mutex<Option<Ellipse>>>>,
+}
+
+impl From<Parameters> for Description {
+    fn from(parameters: Parameters) -> Self {
+        Self { parameters, ..Self::default() }
+    }
+}
+
+impl Description {
+    /// With a `factor` that bounds a spectral radius.
+    pub(crate) fn asymptotic(parameters: Parameters, factor: Option<f64>) -> Self {
+        let warning = factor.filter(|&factor| factor >= 1.0).map(|factor| {
+            format!(
+                "The bound on the spectral radius is {factor:.4}, so the iteration may diverge."
+            )
+        });
+        Self {
+            predicted: factor.map(|factor| (factor, Prediction::Asymptotic)),
+            notes: warning.into_iter().collect(),
+            ..parameters.into()
+        }
+    }
+
+    fn latest(&self) -> Self {
+        let mut latest = self.clone();
+        if let Some(learnt) = &self.learnt {
+            latest.parameters.ellipse = *learnt.lock().unwrap_or_else(PoisonError::into_inner);
+        }
+        latest
+    }
 }
 
 pub(crate) trait Engine<T: Scalar>: Send {
@@ -39,15 +74,16 @@ pub(crate) fn build<'a, T: Scalar>(
     let _span = tracing::info_span!("set_up", method = %options.method).entered();
     let (a, method) = (matrix.given(), options.method);
     if method.is_krylov() {
-        let (mut description, step) = match options.preconditioner {
-            Method::None => (Description::default(), None),
+        admit(method, matrix)?;
+        let (mut description, preconditioner) = match options.preconditioner {
+            Method::None => (Description::default(), Box::new(Identity) as BoxedPreconditioner<T>),
             inner => {
                 let plan = methods::plan(inner, matrix, options, Purpose::Preconditioner)?;
-                (plan.description, Some((plan.build)()?))
+                precondition(a, plan, options)?
             }
         };
         description.parameters.preconditioner = Some(options.preconditioner);
-        return accelerated(a, method, step, description, options);
+        return accelerated(a, method, preconditioner, description, options);
     }
     if !matches!(options.preconditioner, Method::Auto | Method::None) {
         let reason = "takes no preconditioner; use cg, bicgstab or fgmres with one";
@@ -63,7 +99,6 @@ pub(crate) fn build<'a, T: Scalar>(
         None => Purpose::Solver,
     };
     let mut plan = methods::plan(method, matrix, options, purpose)?;
-    let step = (plan.build)()?;
     let accelerator = match purpose {
         Purpose::Preconditioner => plan.accelerator.or(Some(Method::Fgmres)),
         Purpose::Solver => plan.accelerator,
@@ -71,9 +106,40 @@ pub(crate) fn build<'a, T: Scalar>(
     };
     if let Some(krylov) = accelerator {
         plan.description.parameters.accelerator = accelerator;
-        return accelerated(a, krylov, Some(step), plan.description, options);
+        let (description, preconditioner) = precondition(a, plan, options)?;
+        return accelerated(a, krylov, preconditioner, description, options);
     }
-    Ok(Box::new(Stationary { a, step, driver: driver(options), description: plan.description }))
+    let mut driver = driver(options).with_guaranteed_contraction(plan.contracts);
+    if let Some(steps) = plan.check_interval.filter(|_| !options.full_history) {
+        driver = driver.with_check_interval(steps);
+    }
+    Ok(Box::new(Stationary { a, step: (plan.build)()?, driver, description: plan.description }))
+}
+
+/// Whether the assumption of a Krylov method holds, as far as can be told before it runs.
+pub(crate) fn admit<T: Scalar>(method: Method, matrix: &SystemMatrix<'_, T>) -> Result<(), Error> {
+    if method == Method::Cg && !matrix.is_hermitian() {
+        let reason = "needs a symmetric or Hermitian matrix; use bicgstab or fgmres";
+        return Err(Error::NotApplicable { method, reason });
+    }
+    Ok(())
+}
+
+type BoxedPreconditioner<'a, T> = Box<dyn Preconditioner<T> + Send + 'a>;
+
+fn precondition<'a, T: Scalar>(
+    a: &'a dyn Matrix<T>,
+    Plan { mut description, application, build, .. }: Plan<'a, T>,
+    options: &Options,
+) -> Result<(Description, BoxedPreconditioner<'a, T>), Error> {
+    let mut preconditioner = StepPreconditioner::new(a, build()?)?;
+    if let Some(steps) =
+        options.cycle.or(application).filter(|_| description.parameters.shifts.is_empty())
+    {
+        preconditioner = preconditioner.with_steps(steps);
+        description.parameters.cycle = Some(steps);
+    }
+    Ok((description, Box::new(preconditioner)))
 }
 
 pub(crate) fn driver<T: Scalar>(options: &Options) -> Driver<T> {
@@ -106,14 +172,14 @@ impl<T: Scalar> Engine<T> for Stationary<'_, T> {
     }
 
     fn describe(&self) -> Description {
-        self.description.clone()
+        self.description.latest()
     }
 }
 
 struct Accelerated<'a, T> {
     a: &'a dyn Matrix<T>,
     krylov: Box<dyn Krylov<T> + Send>,
-    preconditioner: Box<dyn Preconditioner<T> + Send + 'a>,
+    preconditioner: BoxedPreconditioner<'a, T>,
     description: Description,
     /// Why conjugate gradients gave up in the latest run.
     complaint: Option<String>,
@@ -122,7 +188,7 @@ struct Accelerated<'a, T> {
 fn accelerated<'a, T: Scalar>(
     a: &'a dyn Matrix<T>,
     krylov: Method,
-    step: Option<BoxedStep<'a, T>>,
+    preconditioner: BoxedPreconditioner<'a, T>,
     mut description: Description,
     options: &Options,
 ) -> Result<Box<dyn Engine<T> + 'a>, Error> {
@@ -135,10 +201,6 @@ fn accelerated<'a, T: Scalar>(
             description.parameters.restart = Some(options.restart);
             Box::new(Fgmres::new(options.restart)?)
         }
-    };
-    let preconditioner: Box<dyn Preconditioner<T> + Send> = match step {
-        Some(step) => Box::new(StepPreconditioner::new(a, step)?),
-        None => Box::new(Identity),
     };
     Ok(Box::new(Accelerated { a, krylov, preconditioner, description, complaint: None }))
 }
@@ -162,7 +224,7 @@ impl<T: Scalar> Engine<T> for Accelerated<'_, T> {
     }
 
     fn describe(&self) -> Description {
-        let mut description = self.description.clone();
+        let mut description = self.description.latest();
         description.notes.extend(self.complaint.clone());
         description
     }

@@ -23,9 +23,11 @@
 //! | solve with your own stencil or sparse matrix | [`solve`] |
 //! | set up once and solve many times, from any guess | [`Solver`] |
 //! | pick a method, or its parameters | [`Options`], [`Method`] |
+//! | see the spectrum, and what each method would do | [`analyze`] |
 //!
 //! This crate composes the layers below, each of which is also a crate of its own.
 
+mod analysis;
 mod auto;
 mod engine;
 mod error;
@@ -37,7 +39,9 @@ mod options;
 mod report;
 mod solution;
 mod solver;
+mod symmetry;
 
+pub use analysis::{Analysis, Attempt, Enclosure, Forecast, Objection, analyze};
 pub use error::Error;
 pub use matrix::SystemMatrix;
 pub use method::Method;

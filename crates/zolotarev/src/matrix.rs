@@ -5,8 +5,9 @@ use std::sync::OnceLock;
 use zolotarev_core::{Matrix, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil};
 use zolotarev_discretize::{Discretization, GridOperator, System};
 
+use crate::methods::Surveys;
 use crate::null_space::NullSpace;
-use crate::{Error, Method};
+use crate::{Error, Method, symmetry};
 
 /// Rows that match the separable form this closely are solved as separable. Steps work on the true
 /// residual, so a mismatch can cost another cycle but no accuracy.
@@ -25,6 +26,8 @@ pub struct SystemMatrix<'a, T> {
     sparse: OnceLock<SparseMatrix<T>>,
     splitting: OnceLock<Splitting<T>>,
     null_space: OnceLock<Option<NullSpace>>,
+    is_hermitian: OnceLock<bool>,
+    surveys: Surveys,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +57,8 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
             sparse: OnceLock::new(),
             splitting: OnceLock::new(),
             null_space: OnceLock::new(),
+            is_hermitian: OnceLock::new(),
+            surveys: Surveys::default(),
         }
     }
 
@@ -109,6 +114,42 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
                 .get_or_init(|| Separable::detect(self.stencil()?, SEPARABLE_TOLERANCE))
                 .as_ref(),
         }
+    }
+
+    /// The same, only if that is how the caller stored the matrix.
+    pub(crate) fn stored_separable(&self) -> Option<&'a Separable<T>> {
+        match self.given {
+            Given::Separable(separable) => Some(separable),
+            _ => None,
+        }
+    }
+
+    /// Whether the skew part is no more than rounding leaves.
+    pub(crate) fn is_hermitian(&self) -> bool {
+        *self.is_hermitian.get_or_init(|| match self.given {
+            Given::Stencil(stencil) => symmetry::holds_for_stencil(stencil),
+            Given::Separable(operator) => symmetry::holds_for_separable(operator),
+            Given::Sparse(sparse) => symmetry::holds_for_sparse(sparse),
+        })
+    }
+
+    /// -1 if the matrix is written with a negative diagonal, and otherwise 1. Some rows vote, since
+    /// those that hold a boundary value may have either sign.
+    pub(crate) fn sign(&self) -> f64 {
+        const VOTERS: usize = 101;
+        let mut votes = 0.0;
+        for row in (0..VOTERS).map(|voter| (2 * voter + 1) * self.order() / (2 * VOTERS)) {
+            let mut diagonal = 0.0;
+            self.given().for_each_in_row(row, &mut |column, value| {
+                diagonal += if column == row { value.re() } else { 0.0 };
+            });
+            votes += diagonal.signum();
+        }
+        votes.signum()
+    }
+
+    pub(crate) fn surveys(&self) -> &Surveys {
+        &self.surveys
     }
 
     pub(crate) fn sparse(&self) -> &SparseMatrix<T> {

@@ -12,7 +12,7 @@ use zolotarev_stationary::rounding_floor;
 use crate::auto::{self, Candidate, Watch};
 use crate::engine::{self, Engine, Task};
 use crate::null_space::{self, NullSpace};
-use crate::{Abandoned, Error, Method, Options, Report, SystemMatrix};
+use crate::{Abandoned, Error, Method, Options, Report, SystemMatrix, analysis};
 
 /// A residual within this factor of the rounding floor is as small as any method will make it.
 const FLOOR_MARGIN: f64 = 10.0;
@@ -57,6 +57,8 @@ pub struct Solver<'a, T: Scalar> {
     setup_time: Duration,
     /// For a singular system: the right-hand side without its mean, and then the residual.
     work: Vec<T>,
+    /// What every report says of the discretisation.
+    advice: Option<String>,
 }
 
 impl<'a, T: Scalar> Solver<'a, T> {
@@ -69,6 +71,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             fallbacks.reverse();
             let mut abandoned = Vec::new();
             let (current, engine) = next_engine(matrix, &mut fallbacks, &mut abandoned)?;
+            let advice = analysis::note_on_oscillation(matrix);
             let (stopping, setup_time) = (options.stopping, started.elapsed());
             Ok(Self {
                 matrix,
@@ -79,6 +82,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 abandoned,
                 setup_time,
                 work: Vec::new(),
+                advice,
             })
         })
     }
@@ -117,6 +121,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
                 None => self.try_in_turn(b, u, start, self.stopping, monitor),
             }
         })?;
+        report.notes.extend(self.advice.clone());
         let setup_time = std::mem::take(&mut self.setup_time);
         report.setup_seconds = setup_time.as_secs_f64();
         report.solve_seconds =

@@ -19,7 +19,7 @@ pub(super) fn plan<'a, T: Scalar>(matrix: &'a SystemMatrix<'a, T>) -> Plan<'a, T
 }
 
 /// A regular matrix that gives a solution of the singular system whenever there is one.
-fn grounded<T: Scalar>(a: &SparseMatrix<T>) -> Result<SparseMatrix<T>, Error> {
+pub(super) fn grounded<T: Scalar>(a: &SparseMatrix<T>) -> Result<SparseMatrix<T>, Error> {
     let size = |row: usize| a.get(row, row).abs();
     let row = (0..a.order()).max_by(|&i, &j| size(i).total_cmp(&size(j))).unwrap_or(0);
     let anchor = if size(row) == 0.0 { T::ONE } else { a.get(row, row) };

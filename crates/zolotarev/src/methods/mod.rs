@@ -1,10 +1,19 @@
 //! From an operator to each method's parameters: bound the spectrum, then apply the theory.
 
 pub(crate) mod adi;
+mod block_adi;
+mod complex;
 mod direct;
+mod hermitian;
+mod ilu;
+mod relaxation;
+mod surveys;
 
 use zolotarev_core::Scalar;
 use zolotarev_stationary::Step;
+
+pub(crate) use surveys::Surveys;
+use surveys::{cached, is_quickly_surveyed};
 
 use crate::engine::Description;
 use crate::{Error, Method, Options, SystemMatrix};
@@ -22,24 +31,43 @@ pub(crate) enum Purpose {
     Preconditioner,
 }
 
-/// A method's parameters. Nothing of the grid's size is set up until `build` is called.
+/// A method's parameters. No step is set up until `build` is called.
 pub(crate) struct Plan<'a, T> {
     pub(crate) description: Description,
     /// The Krylov method that the step needs around it, if it needs one.
     pub(crate) accelerator: Option<Method>,
+    /// The steps in one application as a preconditioner, if not one cycle.
+    pub(crate) application: Option<usize>,
+    /// The steps between checks of the residual, if not one cycle.
+    pub(crate) check_interval: Option<usize>,
+    /// Whether only rounding can keep a cycle from halving the residual.
+    pub(crate) contracts: bool,
     pub(crate) build: Box<dyn FnOnce() -> Result<BoxedStep<'a, T>, Error> + 'a>,
 }
 
 impl<'a, T: Scalar> Plan<'a, T> {
-    fn new<S: Step<T> + Send + 'a, E: Into<Error>>(
+    pub(crate) fn new<S: Step<T> + Send + 'a, E: Into<Error>>(
         description: Description,
         build: impl FnOnce() -> Result<S, E> + 'a,
     ) -> Self {
-        let build = move || Ok(Box::new(build().map_err(Into::into)?) as BoxedStep<'a, T>);
-        Self { description, accelerator: None, build: Box::new(build) }
+        Self::boxed(description, move || Ok(Box::new(build().map_err(Into::into)?)))
     }
 
-    fn accelerated_by(self, krylov: Method) -> Self {
+    fn boxed(
+        description: Description,
+        build: impl FnOnce() -> Result<BoxedStep<'a, T>, Error> + 'a,
+    ) -> Self {
+        Self {
+            description,
+            accelerator: None,
+            application: None,
+            check_interval: None,
+            contracts: false,
+            build: Box::new(build),
+        }
+    }
+
+    pub(crate) fn accelerated_by(self, krylov: Method) -> Self {
         Self { accelerator: Some(krylov), ..self }
     }
 }
@@ -51,20 +79,57 @@ pub(crate) fn plan<'a, T: Scalar>(
     options: &Options,
     purpose: Purpose,
 ) -> Result<Plan<'a, T>, Error> {
+    use Method::*;
     let _span = tracing::debug_span!("plan", %method).entered();
     match method {
-        Method::Adi => adi::plan(matrix, options, purpose),
-        Method::Direct => Ok(direct::plan(matrix)),
-        Method::None => Err(Error::NotApplicable {
+        Adi => adi::plan(matrix, options, purpose),
+        Douglas => adi::douglas::plan(matrix, options),
+        BlockAdi => block_adi::plan(matrix, options),
+        Jacobi | Jor | GaussSeidel | Sor | LineSor | Ssor | Msor | TwoStep | Chebyshev => {
+            relaxation::plan(method, matrix, options, purpose)
+        }
+        Hermitian | SkewHermitian | Cgw => hermitian::plan(method, matrix, options, purpose),
+        Ilu0 | Ilut => Ok(ilu::plan(method, matrix, options)),
+        Direct => Ok(direct::plan(matrix)),
+        None => Err(Error::NotApplicable {
             method,
             reason: "is not a method; give it as the preconditioner",
         }),
-        Method::Auto | Method::Cg | Method::Bicgstab | Method::Fgmres => {
-            Err(Error::NotApplicable {
-                method,
-                reason: "cannot be a preconditioner; choose a stationary method, ilu0, ilut or none",
-            })
-        }
-        _ => Err(Error::NotApplicable { method, reason: "is not connected to the solver" }),
+        Auto | Cg | Bicgstab | Fgmres => Err(Error::NotApplicable {
+            method,
+            reason: "cannot be a preconditioner; choose a stationary method, ilu0, ilut or none",
+        }),
     }
+}
+
+/// The description of a stationary `method` as a solver, or `None` if its parameters would take
+/// about as long to derive as a solve.
+pub(crate) fn forecast<'a, T: Scalar>(
+    method: Method,
+    matrix: &'a SystemMatrix<'a, T>,
+    options: &Options,
+) -> Result<Option<Description>, Error> {
+    use Method::*;
+    let is_slow = !is_quickly_surveyed(matrix);
+    match method {
+        Jacobi | Jor | GaussSeidel | Sor | LineSor | Ssor | Msor | TwoStep | Chebyshev => {
+            relaxation::admit(method, matrix, options)?;
+            if is_slow && matches!(method, Jor | Sor | LineSor | Ssor | Msor | TwoStep) {
+                return Ok(Option::None);
+            }
+        }
+        Hermitian | SkewHermitian if is_slow => {
+            return hermitian::admit(method, matrix).map(|()| Option::None);
+        }
+        BlockAdi if matrix.order() > block_adi::QUICK_TRIALS => {
+            return matrix.stencil_for(method).map(|_| Option::None);
+        }
+        _ => {}
+    }
+    let mut plan = plan(method, matrix, options, Purpose::Solver)?;
+    if plan.accelerator.is_some() {
+        plan.description.parameters.accelerator = plan.accelerator;
+        plan.description.predicted = Option::None;
+    }
+    Ok(Some(plan.description))
 }

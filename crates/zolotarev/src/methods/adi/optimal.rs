@@ -6,17 +6,17 @@
 
 use rayon::prelude::*;
 use zolotarev_core::region::Interval;
-use zolotarev_core::{Axis, Matrix, Outcome, Scalar, Separable, Tridiagonal};
+use zolotarev_core::{Axis, Matrix, Outcome, Scalar, Separable};
 use zolotarev_kernels::{vector, zeros};
-use zolotarev_params::adi::{AdiShifts, Goal, zolotarev};
+use zolotarev_params::adi::{AdiShifts, Goal, Spectra, zolotarev};
 use zolotarev_spectral::tridiagonal;
 use zolotarev_stationary::Driver;
 use zolotarev_stationary::adi::{SeparableAdi, Shifts};
 
-use super::{ACCURACY, in_arithmetic, reported};
+use super::{ACCURACY, reported, steps};
 use crate::engine::{self, Description, Engine, Task};
 use crate::methods::{Plan, Purpose};
-use crate::{Error, Method, Options, Prediction, Start, SystemMatrix};
+use crate::{Error, Method, Options, Prediction, Start, SystemMatrix, Variant, symmetry};
 
 /// The reduction that a cycle is asked for when it preconditions.
 const PRECONDITIONER_REDUCTION: f64 = 1e-3;
@@ -27,6 +27,7 @@ const LEAST_REDUCTION: f64 = 1e-16;
 /// A separable operator with Hermitian factors, and the intervals of their eigenvalues.
 #[derive(Clone, Copy)]
 pub(super) struct Model<'a, T> {
+    matrix: &'a SystemMatrix<'a, T>,
     operator: &'a Separable<T>,
     h: Interval,
     v: Interval,
@@ -36,12 +37,9 @@ pub(super) struct Model<'a, T> {
 
 impl<'a, T: Scalar> Model<'a, T> {
     pub(super) fn of(matrix: &'a SystemMatrix<'a, T>) -> Option<Self> {
-        let shape = matrix.shape().filter(|shape| shape.dimensions() == 2)?;
-        let operator = matrix.separable()?;
-        let suits = |&axis: &Axis| !shape.is_periodic(axis) && is_hermitian(operator.factor(axis));
-        if !shape.axes().iter().all(suits) {
-            return None;
-        }
+        matrix.shape().filter(|shape| shape.dimensions() == 2)?;
+        let operator =
+            matrix.separable().filter(|operator| symmetry::holds_for_separable(operator))?;
         let _span = tracing::debug_span!("bound_spectrum").entered();
         let lines = [operator.conditioned(Axis::X).ok()?, operator.conditioned(Axis::Y).ok()?];
         if matrix.null_space().is_some() {
@@ -49,6 +47,7 @@ impl<'a, T: Scalar> Model<'a, T> {
                 lines.each_ref().map(|line| tridiagonal::deflated_interval(line, ACCURACY));
             let both = h.ok()?.hull(*v.ok()?);
             return (both.lower() > 0.0).then_some(Self {
+                matrix,
                 operator,
                 h: both,
                 v: both,
@@ -60,12 +59,12 @@ impl<'a, T: Scalar> Model<'a, T> {
             let [h, v] = lines.each_ref().map(|line| tridiagonal::interval(line, accuracy));
             let (h, v) = (*h.ok()?, *v.ok()?);
             let definite = h.lower() + v.lower() > 0.0 || h.upper() + v.upper() < 0.0;
-            definite.then_some(Self { operator, h, v, is_singular: false })
+            definite.then_some(Self { matrix, operator, h, v, is_singular: false })
         })
     }
 
-    /// The cycle that reduces `‖F r‖` by `reduction`, if `limit` steps can, with its bound.
-    fn cycle(&self, reduction: f64, limit: usize) -> Result<(AdiShifts, f64), Error> {
+    /// The cycle that reduces `‖F r‖` by `reduction`, if `limit` steps can.
+    fn cycle(&self, reduction: f64, limit: usize) -> Result<AdiShifts, Error> {
         // Along a null vector of one factor, only the other factor's half of the bound acts.
         let power = if self.is_singular { 2 } else { 1 };
         let goal = Goal::Tolerance(reduction.clamp(LEAST_REDUCTION, 0.25).powi(power));
@@ -73,34 +72,40 @@ impl<'a, T: Scalar> Model<'a, T> {
         if shifts.count() > limit {
             shifts = zolotarev(self.h, self.v, Goal::Count(limit.max(1)))?;
         }
-        let bound = if self.is_singular { shifts.half_bound() } else { shifts.bound() };
-        Ok((shifts, bound))
+        Ok(shifts)
     }
 
-    fn describe(&self, shifts: &AdiShifts, bound: f64) -> Description {
-        let factor = bound.powf(1.0 / shifts.count() as f64);
+    /// `distortion` is how far the reduction of `‖r‖` can fall short of that of `‖F r‖`.
+    fn describe(&self, shifts: &AdiShifts, distortion: f64) -> Description {
+        let bound = if self.is_singular { shifts.half_bound() } else { shifts.bound() };
+        let per_step = |bound: f64| bound.powf(1.0 / shifts.count() as f64);
         let mut parameters = reported(shifts.steps());
         parameters.regions = vec![self.h.into(), self.v.into()];
-        Description {
-            parameters,
-            predicted: Some((factor, Prediction::Guaranteed)),
-            notes: Vec::new(),
+        if bound * distortion >= 1.0 {
+            return Description::asymptotic(parameters, Some(per_step(bound)));
         }
+        let predicted = Some((per_step(bound * distortion), Prediction::Guaranteed));
+        Description { predicted, ..parameters.into() }
     }
 
     /// A fixed cycle, for when the right-hand side is not known.
     pub(super) fn plan(self, options: &Options, purpose: Purpose) -> Result<Plan<'a, T>, Error> {
-        let distortion =
-            self.weights().map(|w| largest(w) / w.iter().copied().fold(f64::MAX, f64::min));
-        let distortion = (distortion[0] * distortion[1]).sqrt();
-        let reduction = match purpose {
-            Purpose::Preconditioner => PRECONDITIONER_REDUCTION,
-            _ => options.stopping.tolerance() / distortion,
+        let distortion = distortion(self.operator);
+        let cycle = match (&options.shifts, options.cycle, purpose) {
+            (Some(steps), ..) => {
+                AdiShifts::new(&Spectra::new(self.h, self.v)?, steps.iter().copied())?
+            }
+            (_, Some(count), _) => zolotarev(self.h, self.v, Goal::Count(count))?,
+            (.., Purpose::Preconditioner) => self.cycle(PRECONDITIONER_REDUCTION, usize::MAX)?,
+            _ => self.cycle(options.stopping.tolerance() / distortion, usize::MAX)?,
         };
-        let (cycle, bound) = self.cycle(reduction, usize::MAX)?;
-        let shifts = in_arithmetic(cycle.steps())?;
-        let description = self.describe(&cycle, bound * distortion);
-        Ok(Plan::new(description, move || SeparableAdi::new(self.operator, shifts)))
+        let mut description = self.describe(&cycle, distortion);
+        if self.is_singular && cycle.steps().iter().any(|step| step.p != step.q) {
+            description.predicted = None;
+        }
+        Ok(Plan::boxed(description, move || {
+            steps::separable(self.matrix, self.operator, cycle.steps())
+        }))
     }
 
     fn weights(&self) -> [&'a [f64]; 2] {
@@ -130,14 +135,10 @@ fn largest(values: &[f64]) -> f64 {
     values.iter().copied().fold(0.0, f64::max)
 }
 
-/// Whether the skew part is no more than rounding leaves.
-fn is_hermitian<T: Scalar>(factor: &Tridiagonal<T>) -> bool {
-    let close = |a: T, b: T| (a - b.conj()).abs() <= 1e-13 * (a.abs() + b.abs());
-    factor.diagonal().iter().all(|&entry| close(entry, entry))
-        && factor.lower()[1..]
-            .iter()
-            .zip(factor.upper())
-            .all(|(&lower, &upper)| close(lower, upper))
+/// The condition of `F`: the most by which a reduction of `‖r‖` falls short of that of `‖F r‖`.
+pub(super) fn distortion<T: Scalar>(operator: &Separable<T>) -> f64 {
+    let spread = |w: &[f64]| largest(w) / w.iter().copied().fold(f64::MAX, f64::min);
+    (spread(operator.weight(Axis::X)) * spread(operator.weight(Axis::Y))).sqrt()
 }
 
 /// ADI on the model problem, with a cycle made for each right-hand side.
@@ -164,8 +165,11 @@ impl<'a, T: Scalar> Optimal<'a, T> {
     ) -> Result<Option<Self>, Error> {
         let wanted = options.method == Method::Adi
             && options.shifts.is_none()
+            && options.cycle.is_none()
+            && options.variant != Some(Variant::ThreeTerm)
             && options.acceleration != Some(true);
-        let Some(model) = wanted.then(|| Model::of(matrix)).flatten() else {
+        let model = wanted.then(|| Model::of(matrix)).flatten();
+        let Some(model) = model.filter(|model| steps::is_open(model.operator)) else {
             return Ok(None);
         };
         Ok(Some(Self {
@@ -196,10 +200,10 @@ impl<T: Scalar> Engine<T> for Optimal<'_, T> {
         let distortion = self.model.distortion(r, r_norm).max(1.0);
         let reduction = (task.stopping.tolerance() * (b_norm / r_norm)).min(0.25) / distortion;
 
-        let (cycle, bound) = self.model.cycle(reduction, task.stopping.max_iterations())?;
-        tracing::info!(count = cycle.count(), bound, "chose shifts");
-        self.description = self.model.describe(&cycle, bound * distortion);
-        self.step.set_shifts(in_arithmetic(cycle.steps())?);
+        let cycle = self.model.cycle(reduction, task.stopping.max_iterations())?;
+        tracing::info!(count = cycle.count(), bound = cycle.bound(), "chose shifts");
+        self.description = self.model.describe(&cycle, distortion);
+        self.step.set_shifts(steps::native(cycle.steps())?.expect("Zolotarev's shifts are real"));
         engine::drive(&mut self.driver, self.a, &mut self.step, task, u)
     }
 

@@ -1,0 +1,223 @@
+//! What can be said of a matrix, and of each method on it, without solving.
+
+mod convection;
+mod enclosures;
+
+use serde::Serialize;
+use zolotarev_core::{Complex64, Scalar};
+use zolotarev_spectral::dense;
+use zolotarev_spectral::measures::{self, Reynolds};
+
+pub(crate) use convection::note_on_oscillation;
+pub use enclosures::Enclosure;
+
+use crate::engine::{self, Description};
+use crate::{Error, Method, Options, Parameters, Prediction, SystemMatrix, auto, methods};
+
+/// Up to this order, all eigenvalues take no more than a few seconds.
+const DENSE_ORDER: usize = 1024;
+
+/// Up to this order, a sparse factorisation is quick.
+const FACTORISABLE_ORDER: usize = 10_000;
+
+/// The structure and the spectrum of a matrix, and the prospects of every method.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// The order of the matrix.
+    pub unknowns: usize,
+    /// The unknowns along each axis, x first. It is empty if the matrix has no grid.
+    pub grid: Vec<usize>,
+    /// Whether each of those axes closes into a ring.
+    pub periodic: Vec<bool>,
+    /// Whether the matrix is symmetric, or Hermitian if complex, to rounding.
+    pub symmetric: bool,
+    /// The share of the skew part in the Frobenius norm, from 0 to 1.
+    pub asymmetry: f64,
+    /// Whether the conditioned parts along the axes commute.
+    pub separable: bool,
+    /// Whether the matrix sends constants to zero.
+    pub singular: bool,
+    /// The grid Reynolds numbers along each axis.
+    pub reynolds: Vec<Reynolds>,
+    /// `‖A* A - A A*‖ / ‖A* A‖` in the Frobenius norm.
+    pub non_normality: f64,
+    /// The digits by which an error may grow before the eigenvalues take over: the logarithm of the
+    /// condition of Starke's similarity. It is left out where it would need a large factorisation.
+    pub similarity_digits: Option<f64>,
+    /// Regions around the spectrum.
+    pub enclosures: Vec<Enclosure>,
+    /// The eigenvalues of the matrix, if its order is at most 1024.
+    pub eigenvalues: Option<Vec<Complex64>>,
+    /// The methods that apply.
+    pub methods: Vec<Forecast>,
+    /// The others.
+    pub inapplicable: Vec<Objection>,
+    /// What [`Method::Auto`] would try, in turn.
+    pub automatic: Vec<Attempt>,
+    /// Warnings and advice, as sentences.
+    pub notes: Vec<String>,
+}
+
+/// What a method would run with, and how fast it should be.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// The method.
+    pub method: Method,
+    /// Its parameters, for the worst right-hand side.
+    pub parameters: Parameters,
+    /// The contraction of the residual per iteration that theory gives, if any does.
+    pub predicted_factor: Option<f64>,
+    /// How far that figure can be trusted.
+    pub prediction: Option<Prediction>,
+    /// The iterations to the tolerance at that rate, if it is below 1.
+    pub predicted_iterations: Option<usize>,
+    /// Remarks, as sentences.
+    pub notes: Vec<String>,
+}
+
+/// Why a method does not apply.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Objection {
+    /// The method.
+    pub method: Method,
+    /// The error that a solve would give.
+    pub reason: String,
+}
+
+/// A method that the automatic choice would try.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Attempt {
+    /// The method.
+    pub method: Method,
+    /// Its preconditioner, if it is a Krylov method.
+    pub preconditioner: Option<Method>,
+    /// Why.
+    pub reason: String,
+}
+
+/// Describes `matrix`, and what each method would do with it.
+///
+/// `options` give the tolerance, and any parameters of the method that they name. A million
+/// unknowns take a few seconds: parameters that would cost about as much as a solve are left out,
+/// with a note.
+///
+/// ```
+/// use zolotarev::core::Tridiagonal;
+/// use zolotarev::{Method, Options, Separable, SystemMatrix};
+///
+/// let axis = (Tridiagonal::toeplitz(100, [-1.0, 2.0, -1.0])?, vec![1.0; 100]);
+/// let poisson = Separable::new([axis.clone(), axis])?;
+/// let analysis = zolotarev::analyze(&SystemMatrix::from(&poisson), &Options::default())?;
+/// let sor = analysis.methods.iter().find(|forecast| forecast.method == Method::Sor).unwrap();
+/// assert!((sor.parameters.omega[0].re - 1.9397).abs() < 1e-4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn analyze<'a, T: Scalar>(
+    matrix: &'a SystemMatrix<'a, T>,
+    options: &Options,
+) -> Result<Analysis, Error> {
+    let _span = tracing::info_span!("analyze", unknowns = matrix.order()).entered();
+    options.check()?;
+    let (order, symmetric, separable) =
+        (matrix.order(), matrix.is_hermitian(), matrix.separable().is_some());
+    let axes = matrix
+        .shape()
+        .into_iter()
+        .flat_map(|shape| shape.axes().iter().map(move |&axis| (shape, axis)));
+    let (grid, periodic): (_, Vec<_>) =
+        axes.map(|(shape, axis)| (shape.extent(axis), shape.is_periodic(axis))).unzip();
+
+    let (mut asymmetry, mut non_normality, mut similarity_digits) = (0.0, 0.0, Some(0.0));
+    if !symmetric {
+        let a = matrix.sparse();
+        let has_similarity = order <= FACTORISABLE_ORDER || separable && !periodic.contains(&true);
+        let (shares, digits) = rayon::join(
+            || (measures::asymmetry(a), measures::non_normality(a)),
+            || has_similarity.then(|| measures::similarity_digits(a).ok()).flatten(),
+        );
+        (asymmetry, non_normality, similarity_digits) = (shares.0?, shares.1?, digits);
+    }
+    let eigenvalues = (order <= DENSE_ORDER).then(|| dense::eigenvalues(matrix.sparse()).ok());
+
+    let unguided = Options::default().with_stopping(options.stopping);
+    let (mut methods, mut inapplicable) = (Vec::new(), Vec::new());
+    for &method in
+        Method::ALL.iter().filter(|method| !matches!(method, Method::Auto | Method::None))
+    {
+        let own = if method == options.subject() || method == options.method {
+            options
+        } else {
+            &unguided
+        };
+        match forecast(method, matrix, own) {
+            Ok(forecast) => methods.push(forecast),
+            Err(error) => inapplicable.push(Objection { method, reason: error.to_string() }),
+        }
+    }
+    let attempt = |candidate: auto::Candidate| {
+        let Options { method, preconditioner, .. } = candidate.options;
+        let preconditioner = method.is_krylov().then_some(preconditioner);
+        Attempt { method, preconditioner, reason: candidate.reason.unwrap_or_default().to_owned() }
+    };
+    let misleading = similarity_digits.filter(|&digits| digits >= 4.0).map(|digits| {
+        format!(
+            "The matrix is far from normal: an error may grow by up to {digits:.0} digits before an \
+             asymptotic rate sets in. Prefer a guaranteed one."
+        )
+    });
+    Ok(Analysis {
+        unknowns: order,
+        grid,
+        periodic,
+        symmetric,
+        asymmetry,
+        separable,
+        singular: matrix.null_space().is_some(),
+        reynolds: convection::reynolds(matrix),
+        non_normality,
+        similarity_digits,
+        enclosures: enclosures::all(matrix)?,
+        eigenvalues: eigenvalues.flatten().map(|values| values.into_inner()),
+        methods,
+        inapplicable,
+        automatic: auto::candidates(matrix, &unguided).into_iter().map(attempt).collect(),
+        notes: note_on_oscillation(matrix).into_iter().chain(misleading).collect(),
+    })
+}
+
+fn forecast<'a, T: Scalar>(
+    method: Method,
+    matrix: &'a SystemMatrix<'a, T>,
+    options: &Options,
+) -> Result<Forecast, Error> {
+    let Description { parameters, predicted, notes, .. } = if method.is_krylov() {
+        engine::admit(method, matrix)?;
+        let chosen = auto::candidates(matrix, &options.clone().with_method(method));
+        let preconditioner = chosen.first().map(|candidate| candidate.options.preconditioner);
+        Parameters { preconditioner, ..Parameters::default() }.into()
+    } else {
+        let options = options.clone().with_method(method);
+        methods::forecast(method, matrix, &options)?.unwrap_or_else(|| Description {
+            notes: vec![
+                "On this matrix its parameters take long to derive; a solve reports them."
+                    .to_owned(),
+            ],
+            ..Description::default()
+        })
+    };
+    let factor = predicted.map(|(factor, _)| factor);
+    let iterations =
+        |factor: f64| (options.stopping.tolerance().ln() / factor.ln()).ceil().max(1.0) as usize;
+    Ok(Forecast {
+        method,
+        parameters,
+        predicted_factor: factor,
+        prediction: predicted.map(|(_, standing)| standing),
+        predicted_iterations: factor.filter(|&factor| factor < 1.0).map(iterations),
+        notes,
+    })
+}
