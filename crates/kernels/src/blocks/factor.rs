@@ -56,7 +56,7 @@ fn factor_bundle_with<S: Simd, T: Packed>(
     factors: &mut [T],
     scratch: &mut [T],
 ) -> (usize, f64) {
-    let Band { blocks, bundle, half } = band;
+    let Band { blocks, half, .. } = band;
     let (size, registers) = (blocks.tile_size(), blocks.width / Pack::<T, S>::LANES);
     let (tile, sizes) = scratch.split_at_mut(size);
     let sizes = &mut bytemuck::cast_slice_mut::<T, f64>(sizes)[..size];
@@ -66,7 +66,7 @@ fn factor_bundle_with<S: Simd, T: Packed>(
     sizes.fill(0.0);
     for (index, &(offset, plane)) in planes.iter().enumerate() {
         // Rows without a node belong to the identity.
-        blocks.gather(bundle, plane, if index == 0 { T::ONE } else { T::ZERO }, tile);
+        band.gather(plane, if index == 0 { T::ONE } else { T::ZERO }, tile);
         for (position, column) in band.couplings(offset) {
             for row in position * registers..(position + 1) * registers {
                 let value = Pack::slice(simd, tile)[row];
@@ -128,6 +128,12 @@ fn eliminate<S: Simd, T: Packed>(
 }
 
 impl Band<'_> {
+    /// One copy of this serves every instruction set, which shortens the build.
+    #[inline(never)]
+    fn gather<T: Packed>(self, plane: &[T], padding: T, tile: &mut [T]) {
+        self.blocks.gather(self.bundle, plane, padding, tile);
+    }
+
     /// The positions `(row, column)` of the couplings at `offset` that stay inside a block.
     fn couplings(self, offset: [i8; 3]) -> impl Iterator<Item = (usize, usize)> {
         let along = move |axis: usize, (row, column): (usize, usize)| {

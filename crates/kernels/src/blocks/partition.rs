@@ -46,13 +46,14 @@ impl Blocks {
         strides[axes[1]] = size[axes[0]];
         strides[axes[2]] = size[axes[0]] * size[axes[1]];
 
-        // Thin blocks need several registers side by side, to hide the latency of the recurrences
-        // and to read whole cache lines.
+        // Thin blocks need several registers side by side, to hide the latency of the recurrences.
+        // Those that are cut along x need more still, to read runs of whole cache lines.
+        let registers = if size[0] < extents[0] { 4 } else { 2 };
         let count: usize = (0..3).map(|axis| extents[axis].div_ceil(size[axis])).product();
         let width = match count {
             0..4 => 1,
             4..64 => MAX_LANES,
-            _ => MAX_LANES * (4 / strides[axes[2]]).max(1),
+            _ => MAX_LANES * (registers / strides[axes[2]]).max(1),
         };
         let mut blocks = Self { extents, size, ring, strides, width, bundles: Vec::new() };
         let lanes = |first: usize| first..count.min(first + width);
