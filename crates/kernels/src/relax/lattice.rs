@@ -89,9 +89,10 @@ impl Lattice {
 
     /// The place along `axis` of the grid's node `at`, if it belongs to the lattice.
     fn place(&self, axis: usize, at: usize) -> Option<usize> {
-        let distance = at.checked_sub(self.first[axis])?;
-        let place = distance / self.step[axis];
-        (distance % self.step[axis] == 0 && place < self.count[axis]).then_some(place)
+        // The step is 1 or 2, so a shift saves a division on every line.
+        let (distance, shift) = (at.checked_sub(self.first[axis])?, self.step[axis] - 1);
+        let place = distance >> shift;
+        (place << shift == distance && place < self.count[axis]).then_some(place)
     }
 }
 
