@@ -102,7 +102,10 @@ fn run<T: Packed>(
     let (layout, x, y) = (*layout, &*x, &*y);
     assert!(b.len() == layout.unknowns() && u.len() == layout.unknowns());
     if shifts.is_empty() {
-        return if add { () } else { u.fill(T::ZERO) };
+        if !add {
+            u.fill(T::ZERO);
+        }
+        return;
     }
     // Even steps eliminate from the first row to the last, and odd steps the other way.
     let factorise = |factors: &mut StepFactors<T>, step: usize| {

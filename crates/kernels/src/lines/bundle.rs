@@ -35,6 +35,8 @@ pub(crate) enum Update<'a, T> {
     ReflectWith { gain: T, source: &'a [T], diagonal: &'a [T] },
 }
 
+type TileSolver<'a, T> = dyn Fn(usize, &mut [T], &mut [T]) + Sync + 'a;
+
 impl Bundles {
     pub(super) fn new(extents: [usize; 3], axis: usize) -> Self {
         assert!(extents.iter().all(|&extent| extent > 0));
@@ -108,7 +110,7 @@ impl Bundles {
         &self,
         x: &mut [T],
         update: Update<'_, T>,
-        solve: &(dyn Fn(usize, &mut [T], &mut [T]) + Sync),
+        solve: &TileSolver<'_, T>,
     ) {
         assert_eq!(x.len(), self.size());
         let grid = Disjoint::new(x);
