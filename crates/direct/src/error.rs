@@ -51,6 +51,12 @@ pub enum Error {
         /// The entry's column.
         column: usize,
     },
+    /// Too few axes of a separable operator have well-conditioned eigenvectors.
+    #[error(
+        "fast diagonalisation needs all axes but one to be short and nearly symmetric, and that one \
+         not to be periodic; use multigrid"
+    )]
+    NotDiagonalizable,
     /// An eigenvalue or singular value iteration failed.
     #[error("the iteration for the {0} did not converge; try the other back end")]
     NoConvergence(&'static str),

@@ -20,9 +20,11 @@
 
 mod compiled;
 pub mod dense;
+mod diagonalization;
 mod error;
 mod factorization;
 pub mod sparse;
 
+pub use diagonalization::Diagonalization;
 pub use error::Error;
 pub use factorization::Factorization;

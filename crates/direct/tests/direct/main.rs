@@ -1,6 +1,7 @@
 //! Tests of the public interface, by recomputed residuals and closed forms.
 
 mod dense;
+mod diagonalization;
 mod sparse;
 
 use fastrand::Rng;
