@@ -1,12 +1,13 @@
 //! The levels, and the cycle through them.
 
-use zolotarev_core::{Shape, SparseMatrix, Stencil};
+use zolotarev_core::{Matrix, Shape, SingleProcess, Space, SparseMatrix, Stencil};
 use zolotarev_direct::{Factorization, sparse};
-use zolotarev_kernels::{vector, vectorized};
 
-use crate::coarsen::{Interpolation, Rows, axes_to_halve, galerkin};
-use crate::level::{Field, LineSmoother, PackedOperator, Real, Transfer};
-use crate::parallel::{both, for_lines};
+use crate::coarsen::{
+    COARSE_UPWINDING, COARSEST_UPWINDING, Interpolation, Rows, axes_to_halve, galerkin, upwinded,
+};
+use crate::level::{Field, LineSmoother, PackedOperator, Real, StepSmoother, Transfer};
+use crate::parallel::both;
 use crate::{Cycle, Error, MultigridOptions};
 
 /// The right-hand side and the iterate on one grid.
@@ -18,11 +19,16 @@ struct Vectors<F> {
 /// A grid that has a coarser one.
 struct Level<F> {
     operator: PackedOperator<F>,
-    smoother: LineSmoother<F>,
+    smoother: Sweep<F>,
     /// One for each axis that is halved, with a vector on each grid between them.
     transfers: Vec<Transfer<F>>,
     between: Vec<Field<F>>,
     work: Field<F>,
+}
+
+enum Sweep<F> {
+    Lines(LineSmoother<F>),
+    Steps(StepSmoother),
 }
 
 pub(crate) struct Hierarchy<F> {
@@ -30,9 +36,9 @@ pub(crate) struct Hierarchy<F> {
     /// One more than there are levels.
     vectors: Vec<Vectors<F>>,
     coarsest: Factorization<f64>,
+    coarsest_vector: Vec<f64>,
     /// The operators are held multiplied by this, which brings their diagonals near +1.
     scale: f64,
-    cycle: Cycle,
     sweeps: [usize; 2],
 }
 
@@ -40,8 +46,8 @@ impl<F: Real> Hierarchy<F> {
     pub(crate) fn new(stencil: &Stencil<f64>, options: &MultigridOptions) -> Result<Self, Error> {
         let mut rows = Rows::finest(stencil);
         let scale = unit_scale(&rows);
-        let coarsest_size =
-            crate::knob("COARSEST", (stencil.shape().size() / 256).clamp(16, 300) as f64) as usize;
+        // Small enough to cost nothing, and large enough to resolve the shape of a flow.
+        let coarsest_size = (stencil.shape().size() / 256).clamp(16, 300);
         let (mut levels, mut vectors) = (Vec::new(), Vec::new());
         loop {
             let shape = rows.shape;
@@ -51,6 +57,7 @@ impl<F: Real> Hierarchy<F> {
                 break;
             }
             let _span = tracing::debug_span!("level", %shape).entered();
+            let upwinding = if levels.is_empty() { 0.0 } else { COARSE_UPWINDING };
             let mut transfers = Vec::new();
             let coarsen = || {
                 let mut halve = |rows: &Rows<'_>, axis| {
@@ -64,15 +71,29 @@ impl<F: Real> Hierarchy<F> {
                     axes[1..].iter().fold(first, |rows, &axis| halve(&rows, axis)),
                 )
             };
-            let (smoother, (operator, coarse)) =
-                both(shape.size(), || LineSmoother::new(&rows, scale), coarsen);
+            let smoother = || match &options.smoother {
+                None => Ok(Sweep::Lines(LineSmoother::new(&rows, scale, upwinding))),
+                Some(smoother) => {
+                    StepSmoother::new(upwinded(&rows, scale, 1.0)?, &**smoother).map(Sweep::Steps)
+                }
+            };
+            let (smoother, (operator, coarse)) = both(shape.size(), smoother, coarsen);
+            let smoother = smoother?;
             let between =
                 transfers[1..].iter().map(|transfer| Field::new(transfer.halving.fine)).collect();
             levels.push(Level { operator, smoother, transfers, between, work: Field::new(shape) });
             rows = coarse;
         }
-        let coarsest = factorise(&rows, scale)?;
-        Ok(Self { levels, vectors, coarsest, scale, cycle: options.cycle, sweeps: options.sweeps })
+        let coarsest =
+            factorise(&rows, scale, if levels.is_empty() { 0.0 } else { COARSEST_UPWINDING })?;
+        Ok(Self {
+            levels,
+            vectors,
+            coarsest_vector: vec![0.0; rows.shape.size()],
+            coarsest,
+            scale,
+            sweeps: options.sweeps,
+        })
     }
 
     pub(crate) fn shapes(&self) -> Vec<Shape> {
@@ -80,65 +101,23 @@ impl<F: Real> Hierarchy<F> {
     }
 
     /// `u = M⁻¹ r`, or `u += M⁻¹ r` if `add`, where `M⁻¹` is one cycle from zero.
-    pub(crate) fn apply(&mut self, r: &[f64], add: bool, u: &mut [f64]) {
-        let unit = unit_of(r);
-        let Vectors { b, .. } = &mut self.vectors[0];
-        let (layout, inverse) = (b.layout, unit.recip());
-        for_lines(
-            &mut b.values,
-            layout.stride(),
-            || (),
-            |(), line, b| {
-                let pairs = layout.nodes(b).iter_mut().zip(&r[line * layout.nx..]);
-                vectorized(
-                    #[inline(always)]
-                    || pairs.for_each(|(b, r)| *b = F::rounded(r * inverse)),
-                );
-            },
-        );
-
-        self.visit(0, self.cycle, true);
-
-        let (correction, gain) = (&self.vectors[0].u, unit * self.scale);
-        for_lines(
-            u,
-            layout.nx,
-            || (),
-            |(), line, u| {
-                let pairs = u.iter_mut().zip(correction.nodes(line));
-                vectorized(
-                    #[inline(always)]
-                    || match add {
-                        true => pairs.for_each(|(u, change)| *u += gain * change.as_()),
-                        false => pairs.for_each(|(u, change)| *u = gain * change.as_()),
-                    },
-                );
-            },
-        );
+    pub(crate) fn apply(&mut self, cycle: Cycle, r: &[f64], add: bool, u: &mut [f64]) {
+        // A power of two near the root mean square keeps every number in range, and is exact.
+        let unit = binade((&SingleProcess as &dyn Space).norm(r) / (r.len() as f64).sqrt());
+        self.vectors[0].b.load(r, unit.recip(), false);
+        self.visit(0, cycle, true);
+        self.vectors[0].u.store(unit * self.scale, add, u);
     }
 
     fn visit(&mut self, depth: usize, cycle: Cycle, mut is_zero: bool) {
         let Some(level) = self.levels.get_mut(depth) else {
             return self.solve_coarsest();
         };
-        let sweeps = if depth == 0 {
-            self.sweeps
-        } else {
-            [
-                crate::knob("CPRE", self.sweeps[0] as f64) as usize,
-                crate::knob("CPOST", self.sweeps[1] as f64) as usize,
-            ]
-        };
         let [fine, coarse, ..] = &mut self.vectors[depth..] else {
             unreachable!("a level has a coarser grid")
         };
-        for _ in 0..sweeps[0] {
-            level.smoother.smooth(
-                (!is_zero).then_some(&level.operator),
-                &fine.b,
-                &mut fine.u,
-                &mut level.work,
-            );
+        for _ in 0..self.sweeps[0] {
+            level.smooth(fine, is_zero);
             is_zero = false;
         }
         level.restrict(fine, is_zero, &mut coarse.b);
@@ -157,33 +136,35 @@ impl<F: Real> Hierarchy<F> {
             unreachable!("a level has a coarser grid")
         };
         level.interpolate(&coarse.u, is_zero, &mut fine.u);
-        for _ in 0..sweeps[1] {
-            level.smoother.smooth(Some(&level.operator), &fine.b, &mut fine.u, &mut level.work);
+        for _ in 0..self.sweeps[1] {
+            level.smooth(fine, false);
         }
     }
 
     fn solve_coarsest(&mut self) {
         let Vectors { b, u } = &mut self.vectors[self.levels.len()];
-        let layout = b.layout;
-        let mut values: Vec<f64> =
-            (0..layout.lines).flat_map(|line| b.nodes(line)).map(|b| b.as_()).collect();
-        if self.coarsest.solve(&mut values).is_err() {
-            values.fill(0.0);
+        b.store(1.0, false, &mut self.coarsest_vector);
+        if self.coarsest.solve(&mut self.coarsest_vector).is_err() {
+            self.coarsest_vector.fill(f64::NAN);
         }
-        for (line, values) in
-            u.values.chunks_exact_mut(layout.stride()).zip(values.chunks_exact(layout.nx))
-        {
-            layout
-                .nodes(line)
-                .iter_mut()
-                .zip(values)
-                .for_each(|(u, &value)| *u = F::rounded(value));
-            layout.wrap(line);
-        }
+        u.load(&self.coarsest_vector, 1.0, false);
     }
 }
 
 impl<F: Real> Level<F> {
+    fn smooth(&mut self, Vectors { b, u }: &mut Vectors<F>, is_zero: bool) {
+        match &mut self.smoother {
+            Sweep::Lines(lines) => {
+                lines.smooth((!is_zero).then_some(&self.operator), b, u, &mut self.work)
+            }
+            Sweep::Steps(steps) if is_zero => steps.correct(b, false, u),
+            Sweep::Steps(steps) => {
+                self.operator.residual(b, u, &mut self.work);
+                steps.correct(&self.work, true, u);
+            }
+        }
+    }
+
     /// `coarse = Pᵀ (b - A u)`.
     fn restrict(&mut self, fine: &Vectors<F>, is_zero: bool, coarse: &mut Field<F>) {
         if !is_zero {
@@ -224,22 +205,19 @@ fn unit_scale(rows: &Rows<'_>) -> f64 {
     if median == 0.0 { 1.0 } else { binade(median.abs()).recip().copysign(median) }
 }
 
-/// A power of two near the root mean square of `r`.
-fn unit_of(r: &[f64]) -> f64 {
-    let space: &dyn zolotarev_core::Space = &zolotarev_core::SingleProcess;
-    let _ = vector::dot::<f64>;
-    binade(space.norm(r) / (r.len() as f64).sqrt())
-}
-
 /// The factors of the coarsest operator. A singular one is anchored at its largest diagonal entry,
 /// which changes no solution of a compatible system except by a constant.
-fn factorise(rows: &Rows<'_>, scale: f64) -> Result<Factorization<f64>, Error> {
-    let mut triplets = rows.triplets(scale);
+fn factorise(rows: &Rows<'_>, scale: f64, upwinding: f64) -> Result<Factorization<f64>, Error> {
+    let stencil = upwinded(rows, scale, upwinding)?;
+    let mut triplets: Vec<_> = stencil.to_sparse().entries().collect();
     if rows.is_singular() {
-        let diagonal = triplets.iter().filter(|(row, column, _)| row == column);
-        let largest = diagonal.max_by(|a, b| a.2.abs().total_cmp(&b.2.abs())).copied();
-        triplets
-            .extend(largest.map(|(row, _, value)| (row, row, value.abs().max(f64::MIN_POSITIVE))));
+        let largest = stencil
+            .centre()
+            .iter()
+            .map(|entry| entry.abs())
+            .enumerate()
+            .max_by(|a, b| a.1.total_cmp(&b.1));
+        triplets.extend(largest.map(|(row, size)| (row, row, if size > 0.0 { size } else { 1.0 })));
     }
     let matrix =
         SparseMatrix::from_triplets(rows.shape.size(), &triplets).map_err(|_| Error::Overflow)?;

@@ -1,64 +1,50 @@
-//! Multigrid.
+//! Multigrid for real 3-, 5-, 9-, 7- and 27-point stencils of any size, from the matrix alone.
+//!
+//! ```
+//! use zolotarev_core::{Pattern, Shape, Stencil, Stopping, Unmonitored};
+//! use zolotarev_multigrid::{Multigrid, MultigridOptions};
+//! use zolotarev_stationary::Driver;
+//!
+//! let laplacian = |_, offset| if offset == [0; 3] { 4.0 } else { -1.0 };
+//! let a = Stencil::from_fn(Shape::new(&[97, 61])?, Pattern::Star, laplacian)?;
+//! let mut cycle = Multigrid::new(&a, &MultigridOptions::default())?;
+//!
+//! let (b, mut u) = (vec![1.0; 97 * 61], vec![0.0; 97 * 61]);
+//! let stopping = Stopping::default();
+//! let outcome = Driver::new().solve(&a, &mut cycle, &b, &mut u, &stopping, &mut Unmonitored)?;
+//! assert!(outcome.is_converged() && outcome.iterations <= 8);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The grid is halved an axis at a time, with interpolation weighted by the operator's own
+//! conductances and Galerkin coarse operators. Each level is smoothed by an incomplete factorisation
+//! by x-lines, or by any [`Smoother`]. A cycle costs a fixed multiple of the number of nodes.
+//!
+//! The operator should be elliptic, with a diagonal of one sign. It may be singular with the
+//! constants as its null space. A node that its own equation fixes must not appear in the others.
 
 mod coarsen;
+mod error;
 mod hierarchy;
 mod level;
+mod options;
 mod parallel;
+mod smoothers;
 
 use std::fmt;
 
 use zolotarev_core::{Operator, Preconditioner, Shape, Stencil};
 use zolotarev_stationary::Step;
 
+pub use error::Error;
 use hierarchy::Hierarchy;
+pub use options::{Cycle, MultigridOptions, Precision};
+pub use smoothers::{AdiSweeps, AlternatingLines, Smoother};
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-
-/// Why a hierarchy cannot be built.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// The coarsest operator cannot be factorised.
-    #[error("multigrid's coarsest operator, on {shape} nodes, cannot be solved: {source}")]
-    Coarsest {
-        /// The coarsest grid.
-        shape: Shape,
-        /// What the factorisation found.
-        source: zolotarev_direct::Error,
-    },
-    /// A coarse operator is not finite.
-    #[error("multigrid's coarse operators overflow; scale the matrix, or use a direct solver")]
-    Overflow,
-}
-
-/// How often a cycle visits each coarser grid.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cycle {
-    /// Once.
-    V,
-    /// By an F-cycle and then a V-cycle.
-    F,
-    /// Twice.
-    W,
-}
-
-/// The choices of a hierarchy.
-#[derive(Clone, Debug)]
-pub struct MultigridOptions {
-    /// x
-    pub cycle: Cycle,
-    /// x
-    pub sweeps: [usize; 2],
-    /// x
-    pub double: bool,
-}
-
-/// A hierarchy.
+/// A hierarchy of grids. One cycle through it is a [`Step`] and a [`Preconditioner`].
 pub struct Multigrid {
     order: usize,
+    cycle: Cycle,
     hierarchy: Precise,
 }
 
@@ -68,13 +54,19 @@ enum Precise {
 }
 
 impl Multigrid {
-    /// x
+    /// Builds the hierarchy, which keeps no reference to `stencil`.
     pub fn new(stencil: &Stencil<f64>, options: &MultigridOptions) -> Result<Self, Error> {
-        let hierarchy = match options.double {
-            false => Precise::Single(Hierarchy::new(stencil, options)?),
-            true => Precise::Double(Hierarchy::new(stencil, options)?),
+        let _span = tracing::debug_span!("multigrid", shape = %stencil.shape()).entered();
+        let hierarchy = match options.precision {
+            Precision::Single => Precise::Single(Hierarchy::new(stencil, options)?),
+            Precision::Double => Precise::Double(Hierarchy::new(stencil, options)?),
         };
-        Ok(Self { order: stencil.order(), hierarchy })
+        Ok(Self { order: stencil.order(), cycle: options.cycle, hierarchy })
+    }
+
+    /// Changes the cycle. Nothing is set up again.
+    pub fn set_cycle(&mut self, cycle: Cycle) {
+        self.cycle = cycle;
     }
 
     /// The grid of each level, finest first.
@@ -88,8 +80,8 @@ impl Multigrid {
     fn apply(&mut self, r: &[f64], add: bool, u: &mut [f64]) {
         assert!(r.len() == self.order && u.len() == self.order);
         match &mut self.hierarchy {
-            Precise::Single(hierarchy) => hierarchy.apply(r, add, u),
-            Precise::Double(hierarchy) => hierarchy.apply(r, add, u),
+            Precise::Single(hierarchy) => hierarchy.apply(self.cycle, r, add, u),
+            Precise::Double(hierarchy) => hierarchy.apply(self.cycle, r, add, u),
         }
     }
 }
@@ -109,22 +101,8 @@ impl Step<f64> for Multigrid {
         self.apply(r, true, u);
     }
 
-    fn steps_from_zero(
-        &mut self,
-        count: usize,
-        a: &dyn Operator<f64>,
-        b: &[f64],
-        work: &mut [f64],
-        u: &mut [f64],
-    ) {
-        if count == 0 {
-            return u.fill(0.0);
-        }
+    fn step_from_zero(&mut self, b: &[f64], _: &mut [f64], u: &mut [f64]) {
         self.apply(b, false, u);
-        for _ in 1..count {
-            a.residual(b, u, work);
-            self.apply(work, true, u);
-        }
     }
 }
 

@@ -40,6 +40,13 @@ pub trait Step<T: Scalar> {
         }
     }
 
+    /// Takes one step from `u = 0`, whatever `u` and `work` hold.
+    fn step_from_zero(&mut self, b: &[T], work: &mut [T], u: &mut [T]) {
+        vector::scale(T::ZERO, u);
+        vector::copy(b, work);
+        self.step(b, work, u);
+    }
+
     /// Takes `count` steps from `u = 0`, whatever `u` and `work` hold.
     fn steps_from_zero(
         &mut self,
@@ -49,6 +56,9 @@ pub trait Step<T: Scalar> {
         work: &mut [T],
         u: &mut [T],
     ) {
+        if count == 1 {
+            return self.step_from_zero(b, work, u);
+        }
         vector::scale(T::ZERO, u);
         vector::copy(b, work);
         self.steps(count, a, b, work, u);
@@ -72,6 +82,10 @@ macro_rules! forward_step {
 
             fn step(&mut self, b: &[T], r: &mut [T], u: &mut [T]) {
                 (**self).step(b, r, u);
+            }
+
+            fn step_from_zero(&mut self, b: &[T], work: &mut [T], u: &mut [T]) {
+                (**self).step_from_zero(b, work, u);
             }
 
             fn steps(&mut self, count: usize, a: &dyn Operator<T>, b: &[T], r: &mut [T], u: &mut [T]) {

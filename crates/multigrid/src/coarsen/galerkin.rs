@@ -4,7 +4,7 @@
 //! tridiagonal matrix, and so do those between the coarse columns. Each such pair is done alone.
 
 use zolotarev_core::Axis;
-use zolotarev_kernels::{vectorized, zeros};
+use zolotarev_kernels::{Aligned, vectorized};
 
 use super::halving::Place;
 use super::interpolation::Interpolation;
@@ -33,7 +33,7 @@ pub(crate) fn galerkin(fine: &Rows<'_>, interpolation: &Interpolation) -> Rows<'
         .collect();
 
     let nothing = vec![0.0; nx];
-    let mut entries = zeros::<f64>((offsets.len() + 1) * shape.size());
+    let mut entries = Aligned::<f64>::zeros((offsets.len() + 1) * shape.size());
     for_lines(
         &mut entries,
         (offsets.len() + 1) * nx,
@@ -43,6 +43,8 @@ pub(crate) fn galerkin(fine: &Rows<'_>, interpolation: &Interpolation) -> Rows<'
                 #[inline(always)]
                 || {
                     let (entries, sums) = entries.split_at_mut(offsets.len() * nx);
+                    // Reading a fresh page before writing it would fault twice.
+                    sums.fill(0.0);
                     let [own_before, own_after, ..] = interpolation.line(line);
                     for (place, weights) in [
                         (Place::Before, Some(own_before)),
@@ -65,6 +67,7 @@ pub(crate) fn galerkin(fine: &Rows<'_>, interpolation: &Interpolation) -> Rows<'
                         columns.iter().zip(&planes).zip(entries.chunks_exact_mut(3 * nx))
                     {
                         let Some(beside) = line_beside(shape, line, [column[1], column[2]]) else {
+                            entries.fill(0.0);
                             continue;
                         };
                         let mut buffers = scratch.chunks_exact_mut(nx);

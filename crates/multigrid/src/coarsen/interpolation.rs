@@ -6,7 +6,7 @@
 //! as accurate along closed streamlines as the fine one.
 
 use zolotarev_core::Axis;
-use zolotarev_kernels::{vectorized, zeros};
+use zolotarev_kernels::{Aligned, vectorized};
 
 use super::halving::{Halving, Place};
 use super::rows::{Rows, line_beside, shift};
@@ -17,7 +17,7 @@ use crate::parallel::for_lines;
 pub(crate) struct Interpolation {
     pub(crate) halving: Halving,
     /// Per line: the weights before and after, then the deficits before and after.
-    values: Vec<f64>,
+    values: Aligned<f64>,
 }
 
 impl Interpolation {
@@ -28,7 +28,7 @@ impl Interpolation {
         let links = conductances(rows, &halving, sign);
         let link = |line: usize, side: usize| &links[(2 * line + side) * nx..][..nx];
 
-        let mut values = zeros::<f64>(4 * coarse.size());
+        let mut values = Aligned::<f64>::zeros(4 * coarse.size());
         for_lines(
             &mut values,
             4 * nx,
@@ -89,9 +89,9 @@ impl Interpolation {
 }
 
 /// Per coarse line, the conductance of each node's link to the dropped node before it, then after it.
-fn conductances(rows: &Rows<'_>, halving: &Halving, sign: f64) -> Vec<f64> {
+fn conductances(rows: &Rows<'_>, halving: &Halving, sign: f64) -> Aligned<f64> {
     let nx = halving.coarse.extent(Axis::X);
-    let mut links = zeros::<f64>(2 * halving.coarse.size());
+    let mut links = Aligned::<f64>::zeros(2 * halving.coarse.size());
     for_lines(
         &mut links,
         2 * nx,
@@ -105,6 +105,7 @@ fn conductances(rows: &Rows<'_>, halving: &Halving, sign: f64) -> Vec<f64> {
                         links.chunks_exact_mut(nx).zip([(Place::Before, -1), (Place::After, 1)])
                     {
                         inward.fill(0.0);
+                        links.fill(0.0);
                         for (plane, offset) in rows.offsets.iter().enumerate() {
                             let (from, total) = match offset[halving.axis.index()] {
                                 0 => continue,

@@ -4,6 +4,7 @@ mod galerkin;
 mod halving;
 mod interpolation;
 mod rows;
+mod upwinding;
 
 use zolotarev_core::Axis;
 
@@ -11,9 +12,10 @@ pub(crate) use galerkin::galerkin;
 pub(crate) use halving::{Halving, Place};
 pub(crate) use interpolation::Interpolation;
 pub(crate) use rows::{Rows, line_beside, shift};
+pub(crate) use upwinding::{COARSE_UPWINDING, COARSEST_UPWINDING, added_diffusion, upwinded};
 
 /// How much weaker than the second strongest axis another may be, and still be halved.
-const WEAKEST: f64 = 0.3;
+const WEAKEST: f64 = 0.5;
 
 /// The axes to halve, slowest first.
 ///
@@ -36,7 +38,7 @@ pub(crate) fn axes_to_halve(rows: &Rows<'_>) -> Vec<Axis> {
         }
         let mut sorted = strengths;
         sorted.sort_by(f64::total_cmp);
-        axes.retain(|axis| strengths[axis.index()] >= crate::knob("WEAK", WEAKEST) * sorted[1]);
+        axes.retain(|axis| strengths[axis.index()] >= WEAKEST * sorted[1]);
     }
     axes
 }

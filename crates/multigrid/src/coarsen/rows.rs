@@ -1,14 +1,12 @@
 //! A level's operator in double precision, as the set-up reads it: a line at a time.
 
-use std::borrow::Cow;
-
 use zolotarev_core::{Axis, Shape, Stencil};
-use zolotarev_kernels::{vectorized, zeros};
+use zolotarev_kernels::{Aligned, vectorized};
 
 use crate::parallel::for_lines;
 
-/// A row sum this small beside its terms is rounding, and is taken to be zero.
-const ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// A row sum this small beside the diagonal is rounding, and is taken to be zero.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 /// A stencil with any set of offsets, and its row sums.
 ///
@@ -18,11 +16,14 @@ pub(crate) struct Rows<'a> {
     pub(crate) shape: Shape,
     /// The centre comes first.
     pub(crate) offsets: Vec<[i8; 3]>,
-    entries: Cow<'a, [f64]>,
-    /// The distances in `entries` from plane to plane and from line to line.
-    strides: [usize; 2],
-    /// Apart from `entries` on the finest level; otherwise each line's last plane.
-    sums: Option<Vec<f64>>,
+    storage: Storage<'a>,
+}
+
+enum Storage<'a> {
+    /// The caller's stencil, plane after plane.
+    Planes { entries: &'a [f64], sums: Aligned<f64> },
+    /// For each line its planes, and then its row sums.
+    Lines(Aligned<f64>),
 }
 
 impl<'a> Rows<'a> {
@@ -30,9 +31,7 @@ impl<'a> Rows<'a> {
         let shape = stencil.shape();
         let nx = shape.extent(Axis::X);
         let entries = stencil.as_array().to_slice().expect("a stencil is contiguous");
-        let (offsets, strides) = (stencil.offsets().to_vec(), [shape.size(), nx]);
-        let mut rows = Self { shape, offsets, entries: entries.into(), strides, sums: None };
-        let mut sums = zeros::<f64>(shape.size());
+        let mut sums = Aligned::<f64>::zeros(shape.size());
         for_lines(
             &mut sums,
             nx,
@@ -41,28 +40,28 @@ impl<'a> Rows<'a> {
                 vectorized(
                     #[inline(always)]
                     || {
-                        for plane in 0..rows.offsets.len() {
-                            sums.iter_mut()
-                                .zip(rows.line(plane, line))
-                                .for_each(|(sum, a)| *sum += a);
+                        let centre = &entries[line * nx..][..nx];
+                        sums.copy_from_slice(centre);
+                        for plane in entries.chunks_exact(shape.size()).skip(1) {
+                            sums.iter_mut().zip(&plane[line * nx..]).for_each(|(sum, a)| *sum += a);
                         }
-                        for (sum, centre) in sums.iter_mut().zip(rows.line(0, line)) {
-                            *sum =
-                                if sum.abs() <= 2.0 * ROUNDING * centre.abs() { 0.0 } else { *sum };
+                        for (sum, centre) in sums.iter_mut().zip(centre) {
+                            *sum = if sum.abs() <= ROUNDING * centre.abs() { 0.0 } else { *sum };
                         }
                     },
                 );
             },
         );
-        rows.sums = Some(sums);
-        rows
+        Self {
+            shape,
+            offsets: stencil.offsets().to_vec(),
+            storage: Storage::Planes { entries, sums },
+        }
     }
 
     /// The operator whose `entries` hold, for each line, its planes and then its row sums.
-    pub(crate) fn interleaved(shape: Shape, offsets: Vec<[i8; 3]>, entries: Vec<f64>) -> Self {
-        let nx = shape.extent(Axis::X);
-        let strides = [nx, (offsets.len() + 1) * nx];
-        Self { shape, offsets, entries: entries.into(), strides, sums: None }
+    pub(crate) fn interleaved(shape: Shape, offsets: Vec<[i8; 3]>, entries: Aligned<f64>) -> Self {
+        Self { shape, offsets, storage: Storage::Lines(entries) }
     }
 
     #[inline(always)]
@@ -76,14 +75,22 @@ impl<'a> Rows<'a> {
 
     #[inline(always)]
     pub(crate) fn line(&self, plane: usize, line: usize) -> &[f64] {
-        &self.entries[plane * self.strides[0] + line * self.strides[1]..][..self.nx()]
+        let nx = self.nx();
+        match &self.storage {
+            Storage::Planes { entries, .. } => {
+                &entries[plane * self.shape.size() + line * nx..][..nx]
+            }
+            Storage::Lines(entries) => {
+                &entries[(line * (self.offsets.len() + 1) + plane) * nx..][..nx]
+            }
+        }
     }
 
     #[inline(always)]
     pub(crate) fn sums(&self, line: usize) -> &[f64] {
-        match &self.sums {
-            Some(sums) => &sums[line * self.nx()..][..self.nx()],
-            None => self.line(self.offsets.len(), line),
+        match &self.storage {
+            Storage::Planes { sums, .. } => &sums[line * self.nx()..][..self.nx()],
+            Storage::Lines(_) => self.line(self.offsets.len(), line),
         }
     }
 
@@ -106,19 +113,6 @@ impl<'a> Rows<'a> {
                 ((k as f64 + (k as f64 * GOLDEN).fract()) / count as f64 * size as f64) as usize;
             (node / nx, node % nx)
         })
-    }
-
-    /// The entries times `scale`.
-    pub(crate) fn triplets(&self, scale: f64) -> Vec<(usize, usize, f64)> {
-        let mut triplets = Vec::with_capacity(self.offsets.len() * self.shape.size());
-        for row in 0..self.shape.size() {
-            for (plane, &offset) in self.offsets.iter().enumerate() {
-                let value = self.line(plane, row / self.nx())[row % self.nx()];
-                let neighbour = self.shape.neighbour(self.shape.node(row), offset);
-                triplets.extend(neighbour.map(|node| (row, self.shape.index(node), scale * value)));
-            }
-        }
-        triplets
     }
 }
 

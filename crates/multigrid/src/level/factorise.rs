@@ -4,8 +4,11 @@
 //! earlier and later lines. Exact elimination would make `Tⱼ = Aⱼⱼ - Σ Aⱼₖ Tₖ⁻¹ Aₖⱼ` full; only its
 //! tridiagonal part is kept, for which seven diagonals of `Tₖ⁻¹` are enough.
 //!
-//! The factorisation is stable only while diffusion outweighs convection on every link, which fails
-//! on coarse grids. So it is made of a copy of the operator with just enough diffusion added.
+//! For diffusion the dropped fill is negative, and losing it only makes `T` safer. Where convection
+//! outweighs diffusion it is positive, and without it a sweep grows from line to line without
+//! bound. So wherever its row sum is positive, that sum goes onto the diagonal. This keeps central
+//! differences stable at grid Reynolds numbers far above 1, with no change to the operator. On
+//! coarse grids, where that number doubles with each level, links between lines also get diffusion.
 
 use zolotarev_core::Axis;
 use zolotarev_kernels::{Aligned, vectorized};
@@ -13,11 +16,19 @@ use zolotarev_kernels::{Aligned, vectorized};
 use super::field::{Layout, pack};
 use super::lanes::Real;
 use super::order::{Neighbour, Order, Part};
-use crate::coarsen::{Rows, line_beside, shift};
+use crate::coarsen::{COARSE_UPWINDING, Rows, added_diffusion, line_beside, shift};
 use crate::parallel::both;
 
 /// A pivot below this share of its diagonal is that of a singular line, and is replaced.
 const LEAST_PIVOT: f64 = 1e-11;
+
+/// The share of the fill that is kept on the diagonal blocks of a 27-point stencil. Its fill between
+/// lines is dropped although it is large, and keeping all of the rest would then overcorrect.
+const SOLID_SHARE: f64 = 0.7;
+
+/// A link around a periodic axis is cut. This share of it goes onto the diagonal, which damps the
+/// error that alternates across the cut.
+const SEAM_SHARE: f64 = 0.25;
 
 /// Zeros on either side of a scratch line, so that it can be read three nodes off.
 const MARGIN: usize = 3;
@@ -34,6 +45,7 @@ pub(super) fn factorise<F: Real>(
     rows: &Rows<'_>,
     neighbours: &[Neighbour],
     scale: f64,
+    upwinding: f64,
 ) -> Aligned<F> {
     let (layout, order) = (Layout::new(rows.shape), Order::new(rows.shape));
     let length = rows.offsets.len() * layout.width();
@@ -41,7 +53,7 @@ pub(super) fn factorise<F: Real>(
     let [first, middle, second] = order.parts();
     let [first_factors, middle_factors, second_factors] = order.split(&mut factors, length);
     let run = |part: &Part, outer: &[Inverses], factors: &mut [F]| {
-        let mut elimination = Elimination::new(rows, neighbours, scale, order);
+        let mut elimination = Elimination::new(rows, neighbours, scale, upwinding, order);
         for line in (0..part.lines.len()).map(|position| part.line(position)) {
             let factors = &mut factors[(line - part.lines.start) * length..][..length];
             vectorized(
@@ -106,7 +118,13 @@ impl Inverses {
     /// Where diagonal number `diagonal` of `line` is kept: `T⁻¹[i, i + diagonal]` for each `i`.
     #[inline(always)]
     fn index(&self, line: usize, diagonal: isize) -> usize {
-        line % self.lines.len() * (2 * self.reach as usize + 1) + (diagonal + self.reach) as usize
+        line % self.lines.len() * (2 * self.reach as usize + 2) + (diagonal + self.reach) as usize
+    }
+
+    /// Where `T⁻¹ U 1` of `line` is kept.
+    #[inline(always)]
+    fn spill(&self, line: usize) -> usize {
+        self.index(line, self.reach + 1)
     }
 
     #[inline(always)]
@@ -119,6 +137,8 @@ struct Elimination<'a> {
     rows: &'a Rows<'a>,
     neighbours: &'a [Neighbour],
     scale: f64,
+    /// See [`added_diffusion`].
+    upwinding: f64,
     order: Order,
     inverses: Inverses,
     /// `T`'s lower band, diagonal and upper band.
@@ -128,18 +148,26 @@ struct Elimination<'a> {
     back: Lines,
     /// Five diagonals of `Aⱼₖ Tₖ⁻¹`; later the planes of the solve.
     product: Lines,
-    theta: f64,
+    /// The row sums of the fill that is dropped, and of the couplings to later lines.
+    dropped: Vec<f64>,
+    later: Vec<f64>,
 }
 
 impl<'a> Elimination<'a> {
-    fn new(rows: &'a Rows<'a>, neighbours: &'a [Neighbour], scale: f64, order: Order) -> Self {
+    fn new(
+        rows: &'a Rows<'a>,
+        neighbours: &'a [Neighbour],
+        scale: f64,
+        upwinding: f64,
+        order: Order,
+    ) -> Self {
         let reach = if neighbours.iter().any(|neighbour| neighbour.is_wide) { 3 } else { 1 };
         let lines = |count| Lines::new(count, rows.nx());
         let kept = 2 * order.layer;
         let inverses = Inverses {
             reach,
             lines: vec![None; kept],
-            diagonals: lines(kept * (2 * reach as usize + 1)),
+            diagonals: lines(kept * (2 * reach as usize + 2)),
         };
         Self {
             rows,
@@ -151,7 +179,9 @@ impl<'a> Elimination<'a> {
             there: lines(3),
             back: lines(3),
             product: lines(5),
-            theta: crate::knob("THETA", 1.0),
+            dropped: vec![0.0; rows.nx()],
+            later: vec![0.0; rows.nx()],
+            upwinding,
         }
     }
 
@@ -160,9 +190,16 @@ impl<'a> Elimination<'a> {
         let (nx, width) = (self.rows.nx(), Layout::new(self.rows.shape).width());
         let (solve, mut couplings) = factors.split_at_mut(3 * width);
 
-        for (entry, centre) in self.bands.line(1).iter_mut().zip(self.rows.line(0, line)) {
-            *entry = self.scale * centre;
+        // A negative row sum is a link to a wall downstream, which needs diffusion like any other.
+
+        for ((entry, centre), sum) in
+            self.bands.line(1).iter_mut().zip(self.rows.line(0, line)).zip(self.rows.sums(line))
+        {
+            let sum = self.scale * sum;
+            *entry = self.scale * centre - if sum < 0.0 { COARSE_UPWINDING * sum } else { 0.0 };
         }
+        self.dropped.fill(0.0);
+        self.later.fill(0.0);
         for dx in [-1, 1] {
             self.read_link(line, [dx, 0, 0]);
             self.bands.line((dx + 1) as usize).copy_from_slice(self.there.at((dx + 1) as usize, 0));
@@ -172,15 +209,33 @@ impl<'a> Elimination<'a> {
             let (target, rest) = couplings.split_at_mut(steps.len() * width);
             couplings = rest;
             let Some((other, is_earlier)) = self.order.beside(line, neighbour.offset) else {
+                if line_beside(self.rows.shape, line, neighbour.offset).is_some() {
+                    for &dx in steps {
+                        self.read_link(line, [dx, dy, dz]);
+                        let pairs =
+                            self.bands.line(1).iter_mut().zip(self.there.at((dx + 1) as usize, 0));
+                        pairs.for_each(|(diagonal, cut)| *diagonal += SEAM_SHARE * cut.abs());
+                    }
+                }
                 continue;
             };
             for (plane, &dx) in steps.iter().enumerate() {
                 self.read_link(line, [dx, dy, dz]);
                 pack(self.there.at((dx + 1) as usize, 0), 1.0, plane, steps.len(), target);
+                if !is_earlier {
+                    self.later
+                        .iter_mut()
+                        .zip(self.there.at((dx + 1) as usize, 0))
+                        .for_each(|(sum, a)| *sum += a);
+                }
             }
             if is_earlier {
                 self.eliminate(other, steps, outer);
             }
+        }
+
+        for (diagonal, &dropped) in self.bands.line(1).iter_mut().zip(&self.dropped) {
+            *diagonal += if dropped > 0.0 { dropped } else { 0.0 };
         }
 
         let (lower, diagonal, upper) =
@@ -188,12 +243,11 @@ impl<'a> Elimination<'a> {
         let (centre, inverse_pivots) = (self.rows.line(0, line), self.product.line(INVERSE_PIVOT));
         let mut inverse = 0.0;
         for i in 0..nx {
-            let (pivot, original) =
-                (diagonal[i] - lower[i] * upper[i] * inverse, self.scale * centre[i]);
+            let (pivot, size) =
+                (diagonal[i] - lower[i] * upper[i] * inverse, (self.scale * centre[i]).abs());
             inverse = pivot.recip();
-            if !(pivot * original.signum() > LEAST_PIVOT * original.abs()) {
-                std::hint::cold_path();
-                inverse = if original == 0.0 { 0.0 } else { original.recip() };
+            if pivot <= LEAST_PIVOT * size {
+                inverse = replacement(size + diagonal[i].abs() + lower[i].abs());
             }
             inverse_pivots[i] = inverse;
         }
@@ -213,7 +267,7 @@ impl<'a> Elimination<'a> {
     }
 
     /// Fills `there` and `back` for one offset, with the diffusion that the link lacks added to
-    /// both and to the diagonal. A link around a periodic axis is dropped.
+    /// both and to the diagonal. A link around the x axis is cut.
     #[inline(always)]
     fn read_link(&mut self, line: usize, offset: [i8; 3]) {
         let (rows, slot) = (self.rows, (offset[0] + 1) as usize);
@@ -227,16 +281,17 @@ impl<'a> Elimination<'a> {
         };
         shift(rows.line(mirror, other), offset[0], rows.shape.is_periodic(Axis::X), back);
         let given = rows.line(plane, line);
+        // Along the line the solve is exact, whatever the flow.
+        let upwinding = if offset[1..] == [0, 0] { 0.0 } else { self.upwinding };
         for i in 0..given.len() {
             let (out, home) = (self.scale * given[i], self.scale * back[i]);
-            let (symmetric, skew) = (0.5 * (out + home), 0.5 * (out - home).abs());
-            let lack = self.theta * skew + if symmetric < 0.0 { symmetric } else { 0.0 };
-            let added = if lack > 0.0 { lack } else { 0.0 };
+            let added = added_diffusion(out, home, upwinding);
             (there[i], back[i]) = (out - added, home - added);
             diagonal[i] += added;
         }
         if offset[0] != 0 {
             let end = if offset[0] < 0 { 0 } else { given.len() - 1 };
+            diagonal[end] += SEAM_SHARE * there[end].abs();
             (there[end], back[end]) = (0.0, 0.0);
         }
     }
@@ -255,6 +310,7 @@ impl<'a> Elimination<'a> {
                 multiply_add(1.0, self.there.at((dx + 1) as usize, 0), inverse, product);
             }
         }
+        let share = if self.neighbours.len() > 4 { SOLID_SHARE } else { 1.0 };
         // Node i + band hears from node i + band + dx of the other line.
         for band in -1..=1 {
             for dx in -spread..=spread {
@@ -262,8 +318,13 @@ impl<'a> Elimination<'a> {
                     self.product.at((band + dx + 2) as usize, 0),
                     self.back.at((dx + 1) as usize, band),
                 );
-                multiply_add(-1.0, product, back, self.bands.line((band + 1) as usize));
+                multiply_add(-share, product, back, self.bands.line((band + 1) as usize));
+                multiply_add(share, product, back, &mut self.dropped);
             }
+        }
+        for dx in -spread..=spread {
+            let spill = inverses.diagonals.at(inverses.spill(other), dx);
+            multiply_add(-1.0, self.there.at((dx + 1) as usize, 0), spill, &mut self.dropped);
         }
     }
 
@@ -274,15 +335,23 @@ impl<'a> Elimination<'a> {
         let slot = line % inverses.lines.len();
         inverses.lines[slot] = Some(line);
         let main = inverses.index(line, 0);
-        let terms =
-            solve.at(INVERSE_PIVOT, 0).iter().zip(solve.at(BACKWARD, 0)).zip(solve.at(FORWARD, 1));
-        let mut next = 0.0;
-        for (entry, ((inverse, backward), forward)) in
-            inverses.diagonals.line(main).iter_mut().zip(terms).rev()
-        {
-            next = inverse + backward * forward * next;
-            *entry = next;
+        let nx = self.later.len();
+        let (forward, inverse_pivot, backward) =
+            (solve.at(FORWARD, 0), solve.at(INVERSE_PIVOT, 0), solve.at(BACKWARD, 0));
+        let (next_forward, spill) = (solve.at(FORWARD, 1), &mut self.later[..nx]);
+        let mut eliminated = 0.0;
+        for i in 0..nx {
+            eliminated = spill[i] + forward[i] * eliminated;
+            spill[i] = eliminated * inverse_pivot[i];
         }
+        let (diagonal, mut next, mut next_spill) = (inverses.diagonals.line(main), 0.0, 0.0);
+        for i in (0..nx).rev() {
+            next = inverse_pivot[i] + backward[i] * next_forward[i] * next;
+            next_spill = spill[i] + backward[i] * next_spill;
+            (diagonal[i], spill[i]) = (next, next_spill);
+        }
+        let index = inverses.spill(line);
+        inverses.diagonals.line(index).copy_from_slice(spill);
         for distance in 1..=inverses.reach {
             let (above, below) = (main + distance as usize, main - distance as usize);
             for (target, inner, step, ratios) in [
@@ -303,4 +372,10 @@ impl<'a> Elimination<'a> {
 #[inline(always)]
 fn multiply_add(sign: f64, a: &[f64], b: &[f64], sum: &mut [f64]) {
     sum.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += sign * a * b);
+}
+
+/// The inverse of the pivot that stands in for one that is not positive.
+#[cold]
+fn replacement(size: f64) -> f64 {
+    if size > 0.0 { size.recip() } else { 0.0 }
 }

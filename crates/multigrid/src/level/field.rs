@@ -1,9 +1,10 @@
 //! Vectors and coefficients on a level, laid out for whole registers.
 
 use zolotarev_core::{Axis, Shape};
-use zolotarev_kernels::Aligned;
+use zolotarev_kernels::{Aligned, vectorized};
 
 use super::lanes::{LANES, Real};
+use crate::parallel::for_lines;
 
 /// A vector whose x-lines are filled up to whole registers, with one more register at each end.
 ///
@@ -60,6 +61,46 @@ impl<F: Real> Field<F> {
     pub(crate) fn new(shape: Shape) -> Self {
         let layout = Layout::new(shape);
         Self { layout, values: Aligned::zeros(layout.lines * layout.stride()) }
+    }
+
+    /// `self = gain · plain`, or `self += gain · plain` if `add`.
+    pub(crate) fn load(&mut self, plain: &[f64], gain: f64, add: bool) {
+        let layout = self.layout;
+        for_lines(
+            &mut self.values,
+            layout.stride(),
+            || (),
+            |(), line, padded| {
+                let pairs = layout.nodes(padded).iter_mut().zip(&plain[line * layout.nx..]);
+                vectorized(
+                    #[inline(always)]
+                    || match add {
+                        true => pairs.for_each(|(to, from)| *to = *to + F::rounded(gain * from)),
+                        false => pairs.for_each(|(to, from)| *to = F::rounded(gain * from)),
+                    },
+                );
+                layout.wrap(padded);
+            },
+        );
+    }
+
+    /// `plain = gain · self`, or `plain += gain · self` if `add`.
+    pub(crate) fn store(&self, gain: f64, add: bool, plain: &mut [f64]) {
+        for_lines(
+            plain,
+            self.layout.nx,
+            || (),
+            |(), line, plain| {
+                let pairs = plain.iter_mut().zip(self.nodes(line));
+                vectorized(
+                    #[inline(always)]
+                    || match add {
+                        true => pairs.for_each(|(to, from)| *to += gain * from.as_()),
+                        false => pairs.for_each(|(to, from)| *to = gain * from.as_()),
+                    },
+                );
+            },
+        );
     }
 
     #[inline(always)]

@@ -27,9 +27,9 @@ pub(crate) struct LineSmoother<F> {
 struct Around<'a, F>([(usize, &'a [F]); 4]);
 
 impl<F: Real> LineSmoother<F> {
-    pub(crate) fn new(rows: &Rows<'_>, scale: f64) -> Self {
+    pub(crate) fn new(rows: &Rows<'_>, scale: f64, upwinding: f64) -> Self {
         let (layout, neighbours) = (Layout::new(rows.shape), Neighbour::all(rows));
-        let factors = factorise(rows, &neighbours, scale);
+        let factors = factorise(rows, &neighbours, scale, upwinding);
         Self {
             layout,
             order: Order::new(rows.shape),

@@ -1,0 +1,75 @@
+//! The choices of a hierarchy.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Smoother;
+
+/// How each level calls on the next coarser one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Cycle {
+    /// Once.
+    #[default]
+    V,
+    /// By an F-cycle and then a V-cycle. It pays for rough coefficients and for recirculation.
+    F,
+    /// Twice.
+    W,
+}
+
+/// The numbers that a cycle works in. The set-up always works in double precision.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Precision {
+    /// Half the memory and traffic. It limits what one cycle gains, not the final accuracy, but
+    /// makes the cycle slightly nonlinear, so a Krylov method around it should be flexible.
+    #[default]
+    Single,
+    /// For conjugate gradients, and for anisotropy or contrast beyond about 1e7.
+    Double,
+}
+
+/// The default is a V-cycle in single precision with one sweep after each coarse correction.
+#[derive(Clone, Debug)]
+pub struct MultigridOptions {
+    pub(crate) cycle: Cycle,
+    pub(crate) precision: Precision,
+    pub(crate) sweeps: [usize; 2],
+    pub(crate) smoother: Option<Arc<dyn Smoother>>,
+}
+
+impl Default for MultigridOptions {
+    fn default() -> Self {
+        Self { cycle: Cycle::V, precision: Precision::Single, sweeps: [0, 1], smoother: None }
+    }
+}
+
+impl MultigridOptions {
+    /// Chooses the cycle.
+    #[must_use]
+    pub fn with_cycle(self, cycle: Cycle) -> Self {
+        Self { cycle, ..self }
+    }
+
+    /// Chooses the precision.
+    #[must_use]
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// Sets the sweeps before and after each coarse correction; if both are 0, one is taken after.
+    /// Equal numbers make the V- and W-cycles of a symmetric operator symmetric.
+    #[must_use]
+    pub fn with_sweeps(self, before: usize, after: usize) -> Self {
+        Self { sweeps: [before, after.max(usize::from(before == 0))], ..self }
+    }
+
+    /// Smooths by `smoother` and not by the incomplete line factorisation.
+    #[must_use]
+    pub fn with_smoother(self, smoother: impl Smoother + 'static) -> Self {
+        Self { smoother: Some(Arc::new(smoother)), ..self }
+    }
+}
