@@ -8,7 +8,7 @@ use zolotarev_kernels::vector;
 use zolotarev_krylov::{Bicgstab, Cg, Fgmres, Krylov};
 use zolotarev_stationary::{Driver, Step, StepPreconditioner};
 
-use crate::methods::{self, BoxedStep, Plan, Purpose, adi};
+use crate::methods::{self, BoxedStep, Plan, Purpose, adi, multigrid};
 use crate::{Error, Method, Options, Parameters, Prediction, Start, SystemMatrix};
 
 /// One run of an engine.
@@ -90,6 +90,10 @@ pub(crate) fn build<'a, T: Scalar>(
         return Err(Error::NotApplicable { method, reason });
     }
     if let Some(engine) = adi::Optimal::set_up(matrix, options)? {
+        return Ok(Box::new(engine));
+    }
+
+    if let Some(engine) = multigrid::Adaptive::set_up(matrix, options)? {
         return Ok(Box::new(engine));
     }
 

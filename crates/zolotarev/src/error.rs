@@ -25,6 +25,9 @@ pub enum Error {
     /// A Krylov method cannot start.
     #[error(transparent)]
     Krylov(#[from] zolotarev_krylov::Error),
+    /// A hierarchy of grids cannot be built.
+    #[error(transparent)]
+    Multigrid(#[from] zolotarev_multigrid::Error),
     /// A factorisation cannot be made.
     #[error(transparent)]
     Direct(#[from] zolotarev_direct::Error),

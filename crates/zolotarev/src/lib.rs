@@ -36,9 +36,11 @@ mod method;
 mod methods;
 mod null_space;
 mod options;
+mod reduction;
 mod report;
 mod solution;
 mod solver;
+mod structure;
 mod symmetry;
 
 pub use analysis::{Analysis, Attempt, Enclosure, Forecast, Objection, analyze};
@@ -46,13 +48,13 @@ pub use error::Error;
 pub use matrix::SystemMatrix;
 pub use method::Method;
 pub use options::{Blocks, Options, Ordering, ShiftRegion, Variant};
-pub use report::{Abandoned, Parameters, Prediction, Report};
+pub use report::{Abandoned, MultigridParameters, Parameters, Prediction, Report};
 pub use solution::{Solution, solve, solve_problem};
 pub use solver::{Solver, Start};
 pub use zolotarev_core::{Complex64, Scalar, Separable, SparseMatrix, Status, Stencil, Stopping};
 pub use {
     ndarray, zolotarev_core as core, zolotarev_direct as direct,
     zolotarev_discretize as discretize, zolotarev_io as io, zolotarev_kernels as kernels,
-    zolotarev_krylov as krylov, zolotarev_params as params, zolotarev_spectral as spectral,
-    zolotarev_stationary as stationary,
+    zolotarev_krylov as krylov, zolotarev_multigrid as multigrid, zolotarev_params as params,
+    zolotarev_spectral as spectral, zolotarev_stationary as stationary,
 };

@@ -7,7 +7,8 @@ use zolotarev_discretize::{Discretization, GridOperator, System};
 
 use crate::methods::Surveys;
 use crate::null_space::NullSpace;
-use crate::{Error, Method, symmetry};
+use crate::reduction::Reduction;
+use crate::{Error, Method, structure, symmetry};
 
 /// Rows that match the separable form this closely are solved as separable. Steps work on the true
 /// residual, so a mismatch can cost another cycle but no accuracy.
@@ -16,9 +17,10 @@ const SEPARABLE_TOLERANCE: f64 = 1e-12;
 /// The matrix of a system, borrowed, with every form derived from it kept for later solves.
 ///
 /// It is made with `from` or `into` out of a reference to a [`Stencil`], a [`Separable`], a
-/// [`SparseMatrix`] or an assembled [`System`], and that costs nothing.
+/// [`SparseMatrix`] or an assembled [`System`], and that costs nothing. A sparse matrix is
+/// searched for a grid when it is first used, and then solved as a stencil if it has one.
 #[derive(Debug)]
-pub struct SystemMatrix<'a, T> {
+pub struct SystemMatrix<'a, T: 'static> {
     given: Given<'a, T>,
     origin: Option<Origin<'a, T>>,
     stencil: OnceLock<Option<Stencil<T>>>,
@@ -26,6 +28,7 @@ pub struct SystemMatrix<'a, T> {
     sparse: OnceLock<SparseMatrix<T>>,
     splitting: OnceLock<Splitting<T>>,
     null_space: OnceLock<Option<NullSpace>>,
+    reduced: OnceLock<Option<Box<(Reduction, SystemMatrix<'static, T>)>>>,
     is_hermitian: OnceLock<bool>,
     surveys: Surveys,
 }
@@ -35,6 +38,8 @@ enum Given<'a, T> {
     Stencil(&'a Stencil<T>),
     Separable(&'a Separable<T>),
     Sparse(&'a SparseMatrix<T>),
+    /// The matrix's own `stencil`.
+    Owned,
 }
 
 /// The problem behind a matrix, which knows its exact splitting.
@@ -57,6 +62,7 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
             sparse: OnceLock::new(),
             splitting: OnceLock::new(),
             null_space: OnceLock::new(),
+            reduced: OnceLock::new(),
             is_hermitian: OnceLock::new(),
             surveys: Surveys::default(),
         }
@@ -75,12 +81,11 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
         }
     }
 
-    /// The matrix as the caller stored it. Every reported residual is taken with this.
-    pub(crate) fn given(&self) -> &'a dyn Matrix<T> {
+    /// The caller's entries, in their fastest storage. Every reported residual is taken with this.
+    pub(crate) fn given(&self) -> &dyn Matrix<T> {
         match self.given {
-            Given::Stencil(stencil) => stencil,
             Given::Separable(separable) => separable,
-            Given::Sparse(sparse) => sparse,
+            _ => self.stencil().map_or_else(|| self.sparse() as &dyn Matrix<T>, |stencil| stencil),
         }
     }
 
@@ -94,7 +99,10 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
             Given::Separable(rows) => {
                 self.stencil.get_or_init(|| Stencil::from_rows(rows).ok()).as_ref()
             }
-            Given::Sparse(_) => None,
+            Given::Sparse(sparse) => {
+                self.stencil.get_or_init(|| structure::find_grid(sparse)).as_ref()
+            }
+            Given::Owned => self.stencil.get()?.as_ref(),
         }
     }
 
@@ -127,10 +135,26 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
     /// Whether the skew part is no more than rounding leaves.
     pub(crate) fn is_hermitian(&self) -> bool {
         *self.is_hermitian.get_or_init(|| match self.given {
-            Given::Stencil(stencil) => symmetry::holds_for_stencil(stencil),
             Given::Separable(operator) => symmetry::holds_for_separable(operator),
-            Given::Sparse(sparse) => symmetry::holds_for_sparse(sparse),
+            _ => self.stencil().map_or_else(
+                || symmetry::holds_for_sparse(self.sparse()),
+                symmetry::holds_for_stencil,
+            ),
         })
+    }
+
+    /// The matrix without the unknowns that their own rows fix, if that is another matrix.
+    pub(crate) fn reduced(&self) -> Option<(&Reduction, &SystemMatrix<'_, T>)> {
+        let reduce = || {
+            // Assembly leaves no columns to move, and a separable operator has no such rows.
+            let hopeful = self.origin.is_none() && self.separable().is_none();
+            let (reduction, stencil) = hopeful.then(|| Reduction::of(self.stencil()?))??;
+            Some(Box::new((
+                reduction,
+                SystemMatrix { stencil: Some(stencil).into(), ..SystemMatrix::new(Given::Owned) },
+            )))
+        };
+        self.reduced.get_or_init(reduce).as_deref().map(|(reduction, matrix)| (reduction, matrix))
     }
 
     /// -1 if the matrix is written with a negative diagonal, and otherwise 1. Some rows vote, since

@@ -67,6 +67,10 @@ methods! {
     Ilu0 = "ilu0",
     /// An incomplete factorisation that keeps the largest entries, inside FGMRES.
     Ilut = "ilut",
+    /// Multigrid, inside FGMRES once plain cycles prove slow.
+    Multigrid = "multigrid",
+    /// A direct solve of a separable operator in the eigenvectors of all its axes but one.
+    Diagonalization = "diagonalization",
     /// Conjugate gradients.
     Cg = "cg",
     /// BiCGSTAB.

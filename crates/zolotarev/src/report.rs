@@ -3,6 +3,7 @@
 use serde::Serialize;
 use zolotarev_core::region::{Ellipse, Region};
 use zolotarev_core::{Complex64, Progress, Status};
+use zolotarev_multigrid::{Cycle, Precision};
 use zolotarev_params::two_step::Weights;
 
 use crate::{Blocks, Method, Ordering, ShiftRegion, Variant};
@@ -122,6 +123,21 @@ pub struct Parameters {
     /// The relative size up to which ILUT drops entries.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub drop_tolerance: Option<f64>,
+    /// The settings of multigrid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub multigrid: Option<MultigridParameters>,
+}
+
+/// How multigrid ran.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct MultigridParameters {
+    /// The cycle; the last one, if it changed.
+    pub cycle: Cycle,
+    /// The sweeps before and after each coarse correction.
+    pub sweeps: [usize; 2],
+    /// The precision inside a cycle.
+    pub precision: Precision,
 }
 
 /// A method that the automatic choice gave up.

@@ -12,6 +12,7 @@ use zolotarev_stationary::rounding_floor;
 use crate::auto::{self, Candidate, Watch};
 use crate::engine::{self, Engine, Task};
 use crate::null_space::{self, NullSpace};
+use crate::reduction::Reducer;
 use crate::{Abandoned, Error, Method, Options, Report, SystemMatrix, analysis};
 
 /// A residual within this factor of the rounding floor is as small as any method will make it.
@@ -46,7 +47,9 @@ pub enum Start {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Solver<'a, T: Scalar> {
+    /// The matrix that the methods see, and the way to it if the caller's is another.
     matrix: &'a SystemMatrix<'a, T>,
+    reducer: Option<Reducer<'a, T>>,
     stopping: Stopping,
     /// The candidate in use, and those to fall back on with the next one last.
     current: Candidate,
@@ -67,6 +70,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let started = Instant::now();
         options.check()?;
         in_pool(matrix.order(), || {
+            let reducer = matches!(options.subject(), Method::Auto | Method::Multigrid)
+                .then(|| Reducer::new(matrix))
+                .flatten();
+            let matrix = reducer.as_ref().map_or(matrix, |reducer| reducer.matrix);
             let mut fallbacks = auto::candidates(matrix, options);
             fallbacks.reverse();
             let mut abandoned = Vec::new();
@@ -75,6 +82,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             let (stopping, setup_time) = (options.stopping, started.elapsed());
             Ok(Self {
                 matrix,
+                reducer,
                 stopping,
                 current,
                 engine,
@@ -109,17 +117,21 @@ impl<'a, T: Scalar> Solver<'a, T> {
         monitor: &mut (dyn Monitor + Send),
     ) -> Result<Report, Error> {
         let (started, set_up_before) = (Instant::now(), self.setup_time);
-        let order = self.matrix.order();
+        let order = self.reducer.as_ref().map_or(self.matrix.order(), Reducer::full_order);
         let mut report = in_pool(order, || {
             let _span = tracing::info_span!("solve", unknowns = order).entered();
             check_vector("right-hand side", b, order)?;
             if start == Start::Guess || u.len() != order {
                 check_vector("initial guess", u, order)?;
             }
-            match self.matrix.null_space() {
-                Some(null_space) => self.solve_singular(null_space, b, u, start, monitor),
-                None => self.try_in_turn(b, u, start, self.stopping, monitor),
-            }
+            let Some(mut reducer) = self.reducer.take() else {
+                return self.solve_active(b, u, start, self.stopping, monitor);
+            };
+            let report = reducer.solve(b, u, start, self.stopping, |b, u, stopping| {
+                self.solve_active(b, u, start, stopping, monitor)
+            });
+            self.reducer = Some(reducer);
+            report
         })?;
         report.notes.extend(self.advice.clone());
         let setup_time = std::mem::take(&mut self.setup_time);
@@ -127,6 +139,20 @@ impl<'a, T: Scalar> Solver<'a, T> {
         report.solve_seconds =
             started.elapsed().saturating_sub(setup_time - set_up_before).as_secs_f64();
         Ok(report)
+    }
+
+    fn solve_active(
+        &mut self,
+        b: &[T],
+        u: &mut [T],
+        start: Start,
+        stopping: Stopping,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Report, Error> {
+        match self.matrix.null_space() {
+            Some(null_space) => self.solve_singular(null_space, b, u, start, stopping, monitor),
+            None => self.try_in_turn(b, u, start, stopping, monitor),
+        }
     }
 
     /// Runs the current method, and the fallbacks for as long as one could do better.
@@ -243,9 +269,10 @@ impl<'a, T: Scalar> Solver<'a, T> {
         b: &[T],
         u: &mut [T],
         start: Start,
+        stopping: Stopping,
         monitor: &mut dyn Monitor,
     ) -> Result<Report, Error> {
-        let (a, tolerance) = (self.matrix.given(), self.stopping.tolerance());
+        let (a, tolerance) = (self.matrix.given(), stopping.tolerance());
         let mut work = std::mem::take(&mut self.work);
         if work.is_empty() {
             work = zeros(b.len());
@@ -260,8 +287,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         } else {
             1.0
         };
-        let stopping = Stopping::new(share * tolerance).unwrap_or(self.stopping);
-        let stopping = stopping.with_max_iterations(self.stopping.max_iterations());
+        let stopping = rescaled(stopping, share);
         let mut report = self.try_in_turn(&work, u, start, stopping, monitor)?;
 
         null_space.remove_mean(u);
@@ -292,6 +318,13 @@ impl<T: Scalar> fmt::Debug for Solver<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Solver").field("options", &self.current.options).finish_non_exhaustive()
     }
+}
+
+/// `stopping` for a right-hand side whose relative residual counts `1 / factor` times.
+pub(crate) fn rescaled(stopping: Stopping, factor: f64) -> Stopping {
+    let tolerance = (factor * stopping.tolerance()).clamp(f64::MIN_POSITIVE, 0.5);
+    Stopping::new(tolerance)
+        .map_or(stopping, |new| new.with_max_iterations(stopping.max_iterations()))
 }
 
 /// Takes candidates off the end of the list until one can be set up. The error is the last one's.

@@ -1,21 +1,56 @@
-//! A sparse factorisation as a step: repeating it is iterative refinement.
+//! Direct solves as steps: repeating one is iterative refinement.
 
-use zolotarev_core::{Operator, Scalar, SparseMatrix};
-use zolotarev_direct::Factorization;
+use zolotarev_core::{Operator, Preconditioner, Scalar, SparseMatrix};
 use zolotarev_direct::sparse::{CholeskyAnalysis, LuAnalysis};
+use zolotarev_direct::{Diagonalization, Factorization};
 use zolotarev_io::check_memory;
-use zolotarev_kernels::vector;
+use zolotarev_kernels::{vector, zeros};
 use zolotarev_stationary::Step;
 
 use super::Plan;
 use crate::engine::Description;
-use crate::{Error, SystemMatrix};
+use crate::{Error, Method, SystemMatrix};
 
 pub(super) fn plan<'a, T: Scalar>(matrix: &'a SystemMatrix<'a, T>) -> Plan<'a, T> {
     Plan::new(Description::default(), move || match matrix.null_space() {
         Some(_) => factorise(&grounded(matrix.sparse())?),
         None => factorise(matrix.sparse()),
     })
+}
+
+pub(super) fn diagonalization<'a, T: Scalar>(
+    matrix: &'a SystemMatrix<'a, T>,
+) -> Result<Plan<'a, T>, Error> {
+    let (method, reason) = (Method::Diagonalization, "needs a separable operator; use multigrid");
+    let operator = matrix.separable().ok_or(Error::NotApplicable { method, reason })?;
+    if !Diagonalization::applies(operator) {
+        return Err(zolotarev_direct::Error::NotDiagonalizable.into());
+    }
+    let build = move || {
+        Diagonalization::new(operator)
+            .map(|inverse| Diagonalized { inverse, correction: zeros(operator.order()) })
+    };
+    Ok(Plan::new(Description::default(), build))
+}
+
+struct Diagonalized<T> {
+    inverse: Diagonalization<T>,
+    correction: Vec<T>,
+}
+
+impl<T: Scalar> Step<T> for Diagonalized<T> {
+    fn order(&self) -> usize {
+        self.correction.len()
+    }
+
+    fn step(&mut self, _: &[T], r: &mut [T], u: &mut [T]) {
+        self.inverse.precondition(r, &mut self.correction);
+        vector::add_scaled(T::ONE, &self.correction, u);
+    }
+
+    fn step_from_zero(&mut self, b: &[T], _: &mut [T], u: &mut [T]) {
+        self.inverse.precondition(b, u);
+    }
 }
 
 /// A regular matrix that gives a solution of the singular system whenever there is one.

@@ -6,6 +6,7 @@ mod complex;
 mod direct;
 mod hermitian;
 mod ilu;
+pub(crate) mod multigrid;
 mod relaxation;
 mod surveys;
 
@@ -90,6 +91,8 @@ pub(crate) fn plan<'a, T: Scalar>(
         }
         Hermitian | SkewHermitian | Cgw => hermitian::plan(method, matrix, options, purpose),
         Ilu0 | Ilut => Ok(ilu::plan(method, matrix, options)),
+        Multigrid => multigrid::plan(matrix, options),
+        Diagonalization => direct::diagonalization(matrix),
         Direct => Ok(direct::plan(matrix)),
         None => Err(Error::NotApplicable {
             method,

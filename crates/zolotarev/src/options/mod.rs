@@ -7,6 +7,7 @@ mod record;
 use serde::{Deserialize, Serialize};
 use zolotarev_core::region::Ellipse;
 use zolotarev_core::{Complex64, Stopping};
+use zolotarev_multigrid::{Cycle, Precision};
 use zolotarev_params::adi::Shift;
 
 pub use choices::{Blocks, Ordering, ShiftRegion, Variant};
@@ -41,6 +42,8 @@ pub struct Options {
     pub(crate) stripe_width: Option<usize>,
     pub(crate) fill: Option<usize>,
     pub(crate) drop_tolerance: Option<f64>,
+    pub(crate) multigrid_cycle: Option<Cycle>,
+    pub(crate) precision: Option<Precision>,
 }
 
 impl Default for Options {
@@ -63,6 +66,8 @@ impl Default for Options {
             stripe_width: None,
             fill: None,
             drop_tolerance: None,
+            multigrid_cycle: None,
+            precision: None,
         }
     }
 }
@@ -177,6 +182,18 @@ impl Options {
     #[must_use]
     pub fn with_drop_tolerance(self, drop_tolerance: f64) -> Self {
         Self { drop_tolerance: Some(drop_tolerance), ..self }
+    }
+
+    /// Chooses the cycle of multigrid.
+    #[must_use]
+    pub fn with_multigrid_cycle(self, cycle: Cycle) -> Self {
+        Self { multigrid_cycle: Some(cycle), ..self }
+    }
+
+    /// Chooses the precision inside a multigrid cycle. Double precision also smooths twice a level.
+    #[must_use]
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision: Some(precision), ..self }
     }
 
     /// The method.

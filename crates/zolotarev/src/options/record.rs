@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use zolotarev_core::region::Ellipse;
 use zolotarev_core::{Complex64, Stopping};
+use zolotarev_multigrid::{Cycle, Precision};
 use zolotarev_params::adi::Shift;
 
 use super::{Blocks, Options, Ordering, ShiftRegion, Variant};
@@ -86,6 +87,8 @@ record! {
     stripe_width: usize,
     fill: usize,
     drop_tolerance: f64,
+    multigrid_cycle: Cycle,
+    precision: Precision,
 }
 
 impl Default for Record {

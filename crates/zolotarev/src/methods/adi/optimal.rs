@@ -26,7 +26,7 @@ const LEAST_REDUCTION: f64 = 1e-16;
 
 /// A separable operator with Hermitian factors, and the intervals of their eigenvalues.
 #[derive(Clone, Copy)]
-pub(super) struct Model<'a, T> {
+pub(super) struct Model<'a, T: 'static> {
     matrix: &'a SystemMatrix<'a, T>,
     operator: &'a Separable<T>,
     h: Interval,
@@ -142,7 +142,7 @@ pub(super) fn distortion<T: Scalar>(operator: &Separable<T>) -> f64 {
 }
 
 /// ADI on the model problem, with a cycle made for each right-hand side.
-pub(crate) struct Optimal<'a, T> {
+pub(crate) struct Optimal<'a, T: 'static> {
     a: &'a dyn Matrix<T>,
     model: Model<'a, T>,
     step: SeparableAdi<T>,

@@ -32,7 +32,7 @@ impl<'a, T: Scalar> Entries<'a, T> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Division<'a, T> {
+pub(super) struct Division<'a, T: 'static> {
     pub(super) matrix: &'a SystemMatrix<'a, T>,
     /// The direction of the lines; `None` for points.
     pub(super) axis: Option<Axis>,

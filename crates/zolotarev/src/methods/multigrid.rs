@@ -1,0 +1,241 @@
+//! The settings of multigrid, and a solve that adds a Krylov method only if the cycle needs one.
+
+use std::any::Any;
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
+use zolotarev_core::{
+    Matrix, Operator, Outcome, Preconditioner, Progress, Scalar, Status, Stencil,
+};
+use zolotarev_kernels::{vector, zeros};
+use zolotarev_krylov::{Fgmres, Krylov};
+use zolotarev_multigrid::{Cycle, Multigrid, MultigridOptions, Precision};
+use zolotarev_stationary::{Driver, Step};
+
+use super::Plan;
+use crate::engine::{self, Description, Engine, Task};
+use crate::{Error, Method, MultigridParameters, Options, Parameters, Start, SystemMatrix};
+
+/// A cycle that leaves more of the residual than this is worth the cost of a Krylov method.
+const SLOW: f64 = 0.2;
+
+pub(super) fn plan<'a, T: Scalar>(
+    matrix: &'a SystemMatrix<'a, T>,
+    options: &Options,
+) -> Result<Plan<'a, T>, Error> {
+    let stencil = matrix.stencil_for(Method::Multigrid)?;
+    let settings = settings(stencil, options);
+    let plan = Plan::new(describe(settings), move || Cycles::new(stencil, settings));
+    Ok(plan.accelerated_by(Method::Fgmres))
+}
+
+/// One sweep a level is cheapest. Two pay where the smoother is weak: across a periodic seam, and
+/// against the wiggles of central differences. Conjugate gradients need the symmetry of two.
+fn settings<T: Scalar>(stencil: &Stencil<T>, options: &Options) -> MultigridParameters {
+    let shape = stencil.shape();
+    let is_periodic = shape.axes().iter().any(|&axis| shape.is_periodic(axis));
+    let default = if options.method == Method::Cg { Precision::Double } else { Precision::Single };
+    let precision = options.precision.unwrap_or(default);
+    let twice = is_periodic
+        || precision == Precision::Double
+        || options.method == Method::Cg
+        || oscillates(stencil);
+    MultigridParameters {
+        cycle: options.multigrid_cycle.unwrap_or(Cycle::V),
+        sweeps: [usize::from(twice), 1],
+        precision,
+    }
+}
+
+/// Whether, at one sampled node in fifty, the two couplings along an axis have opposite signs.
+fn oscillates<T: Scalar>(stencil: &Stencil<T>) -> bool {
+    const SAMPLES: u64 = 500;
+    let opposed = |sample: &u64| {
+        // Fibonacci hashing scatters the samples over every line and column.
+        let node = ((sample.wrapping_mul(0x9e37_79b9_7f4a_7c15) as u128 * stencil.order() as u128)
+            >> 64) as usize;
+        stencil.shape().axes().iter().any(|&axis| {
+            let [before, after] = stencil.couplings(axis).map(|plane| plane[node].re());
+            before.min(after) < 0.0 && before.max(after) > 0.0
+        })
+    };
+    (0..SAMPLES).filter(opposed).count() as u64 > SAMPLES / 50
+}
+
+fn describe(settings: MultigridParameters) -> Description {
+    Parameters { multigrid: Some(settings), ..Parameters::default() }.into()
+}
+
+/// Real multigrid for either scalar. A complex system is preconditioned by its real part, with the
+/// size of the imaginary reaction added, on the real and the imaginary part of the residual in turn.
+struct Cycles {
+    multigrid: Multigrid,
+    /// For a complex system, one part of the residual and of the correction.
+    parts: [Vec<f64>; 2],
+}
+
+impl Cycles {
+    fn new<T: Scalar>(stencil: &Stencil<T>, settings: MultigridParameters) -> Result<Self, Error> {
+        let real = match (stencil as &dyn Any).downcast_ref::<Stencil<f64>>() {
+            Some(real) => Cow::Borrowed(real),
+            None => {
+                let mut planes: Vec<f64> =
+                    stencil.planes().flat_map(|plane| plane.1).map(|entry| entry.re()).collect();
+                for (node, centre) in planes[..stencil.order()].iter_mut().enumerate() {
+                    let reaction: f64 = stencil.planes().map(|plane| plane.1[node].im()).sum();
+                    *centre += reaction.copysign(*centre);
+                }
+                Cow::Owned(Stencil::new(stencil.shape(), stencil.pattern(), planes)?)
+            }
+        };
+        let options = MultigridOptions::default()
+            .with_cycle(settings.cycle)
+            .with_sweeps(settings.sweeps[0], settings.sweeps[1])
+            .with_precision(settings.precision);
+        let parts = [(); 2].map(|()| zeros(if T::IS_COMPLEX { stencil.order() } else { 0 }));
+        Ok(Self { multigrid: Multigrid::new(&real, &options)?, parts })
+    }
+
+    fn by_parts<T: Scalar>(&mut self, r: &[T], add: bool, u: &mut [T]) {
+        let (r, u): (&[f64], &mut [f64]) = (bytemuck::cast_slice(r), bytemuck::cast_slice_mut(u));
+        let [residual, correction] = &mut self.parts;
+        for part in 0..2 {
+            residual.iter_mut().zip(r[part..].iter().step_by(2)).for_each(|(to, &from)| *to = from);
+            self.multigrid.precondition(residual, correction);
+            for (u, &change) in u[part..].iter_mut().step_by(2).zip(&*correction) {
+                *u = if add { *u + change } else { change };
+            }
+        }
+    }
+}
+
+impl<T: Scalar> Preconditioner<T> for Cycles {
+    fn precondition(&mut self, r: &[T], z: &mut [T]) {
+        match T::IS_COMPLEX {
+            true => self.by_parts(r, false, z),
+            false => {
+                self.multigrid.precondition(bytemuck::cast_slice(r), bytemuck::cast_slice_mut(z))
+            }
+        }
+    }
+}
+
+impl<T: Scalar> Step<T> for Cycles {
+    fn order(&self) -> usize {
+        self.multigrid.order()
+    }
+
+    fn step(&mut self, b: &[T], r: &mut [T], u: &mut [T]) {
+        match T::IS_COMPLEX {
+            true => self.by_parts(r, true, u),
+            false => self.multigrid.step(
+                bytemuck::cast_slice(b),
+                bytemuck::cast_slice_mut(r),
+                bytemuck::cast_slice_mut(u),
+            ),
+        }
+    }
+
+    fn step_from_zero(&mut self, b: &[T], _: &mut [T], u: &mut [T]) {
+        self.precondition(b, u);
+    }
+}
+
+/// Plain cycles for as long as each gains a factor of five, and then FGMRES around them.
+pub(crate) struct Adaptive<'a, T> {
+    a: &'a dyn Matrix<T>,
+    cycles: Cycles,
+    settings: MultigridParameters,
+    /// The cycle to use inside FGMRES.
+    stronger: Cycle,
+    /// `None` once plain cycles have proved slow.
+    driver: Option<Driver<T>>,
+    fgmres: Fgmres<T>,
+}
+
+impl<'a, T: Scalar> Adaptive<'a, T> {
+    /// The engine, if `options` ask for multigrid and leave its acceleration open.
+    pub(crate) fn set_up(
+        matrix: &'a SystemMatrix<'a, T>,
+        options: &Options,
+    ) -> Result<Option<Self>, Error> {
+        if options.method != Method::Multigrid || options.acceleration.is_some() {
+            return Ok(None);
+        }
+        let stencil = matrix.stencil_for(Method::Multigrid)?;
+        let settings = settings(stencil, options);
+        // With one sweep, slowness comes from the coarse grids, which an F-cycle solves better.
+        let coarse_grids_help = settings.sweeps[0] == 0 && stencil.shape().dimensions() == 2;
+        Ok(Some(Self {
+            a: matrix.given(),
+            cycles: Cycles::new(stencil, settings)?,
+            settings,
+            stronger: options.multigrid_cycle.unwrap_or(if coarse_grids_help {
+                Cycle::F
+            } else {
+                Cycle::V
+            }),
+            driver: (!T::IS_COMPLEX).then(Driver::new),
+            fgmres: Fgmres::new(options.restart)?,
+        }))
+    }
+}
+
+impl<T: Scalar> Engine<T> for Adaptive<'_, T> {
+    fn run(
+        &mut self,
+        Task { b, start, stopping, monitor }: Task<'_, T>,
+        u: &mut [T],
+    ) -> Result<Outcome, Error> {
+        let mut history = Vec::new();
+        if let Some(driver) = &mut self.driver {
+            let (mut previous, mut is_slow) = (f64::INFINITY, false);
+            let mut watch = |now: Progress| {
+                monitor.observe(now)?;
+                // The first cycle turns a smooth residual into a rough one, and may gain little.
+                is_slow = now.iteration >= 2 && now.relative_residual > SLOW * previous;
+                previous = now.relative_residual;
+                if is_slow { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            let task = Task { b, start, stopping, monitor: &mut watch };
+            let outcome = engine::drive(driver, self.a, &mut self.cycles, task, u)?;
+            if outcome.status != Status::Stopped || !is_slow {
+                return Ok(outcome);
+            }
+            tracing::info!(after = outcome.iterations, "plain cycles are slow; adding FGMRES");
+            (history, self.driver, self.settings.cycle) = (outcome.history, None, self.stronger);
+            self.cycles.multigrid.set_cycle(self.stronger);
+        } else if start == Start::Zero {
+            vector::scale(T::ZERO, u);
+        }
+
+        let (spent, repeated) =
+            (history.last().map_or(0, |last| last.iteration), usize::from(!history.is_empty()));
+        let later = |now: Progress| Progress::new(spent + now.iteration, now.relative_residual);
+        let mut forward = |now: Progress| {
+            if now.iteration < repeated {
+                ControlFlow::Continue(())
+            } else {
+                monitor.observe(later(now))
+            }
+        };
+        let rest = stopping.with_max_iterations(stopping.max_iterations() - spent);
+        let outcome = self.fgmres.solve(self.a, &mut self.cycles, b, u, &rest, &mut forward)?;
+        history.extend(outcome.history.into_iter().skip(repeated).map(later));
+        Ok(Outcome::new(
+            outcome.status,
+            spent + outcome.iterations,
+            outcome.relative_residual,
+            history,
+        ))
+    }
+
+    fn describe(&self) -> Description {
+        let mut description = describe(self.settings);
+        if self.driver.is_none() {
+            description.parameters.accelerator = Some(Method::Fgmres);
+            description.parameters.restart = Some(self.fgmres.restart());
+        }
+        description
+    }
+}
