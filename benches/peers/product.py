@@ -1,0 +1,73 @@
+"""Runs the `zolotarev` binary, and checks what it writes."""
+
+import json
+import os
+import subprocess
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+import problems
+
+TOL = 1e-8
+
+
+class Failed(Exception):
+    """A solver gave no answer, or a wrong one."""
+
+
+@dataclass
+class Run:
+    seconds: float
+    peak_bytes: int
+    method: str
+
+
+def run(binary: str, *arguments: object, repeats: int = 5) -> Run:
+    """The median of the reported time, which leaves out reading and writing files."""
+    runs = []
+    for _ in range(repeats):
+        command = [binary, *map(str, arguments), "--json"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            output = process.stdout.read() if process.stdout else ""
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise Failed(f"exit status {os.waitstatus_to_exitcode(status)}")
+        report = json.loads(output)
+        runs.append(Run(report["setup_seconds"] + report["solve_seconds"], 1024 * usage.ru_maxrss, report["method"]))
+    return Run(median(run.seconds for run in runs), runs[-1].peak_bytes, runs[-1].method)
+
+
+def save(system: problems.System, work: Path) -> tuple[Path, Path]:
+    np.save(work / "stencil.npy", system.stencil)
+    np.save(work / "rhs.npy", system.rhs)
+    return work / "stencil.npy", work / "rhs.npy"
+
+
+def solve(binary: str, system: problems.System, work: Path, threads: int = 2) -> tuple[Run, np.ndarray]:
+    stencil, rhs = save(system, work)
+    result = run(binary, "solve", stencil, "--rhs", rhs, "--tol", TOL, "--threads", threads, "--out", work / "u.npy")
+    solution = np.load(work / "u.npy")
+    require(system.residual(solution), TOL)
+    return result, solution
+
+
+def require(residual: float, tol: float) -> None:
+    if not residual <= 1.05 * tol:
+        raise Failed(f"residual {residual:.1e}")
+
+
+def timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def best_of(measure: Callable[[], float]) -> float:
+    """The least of three times, or one time if it is long."""
+    first = measure()
+    return first if first > 3 else min(first, measure(), measure())

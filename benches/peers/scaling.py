@@ -1,0 +1,39 @@
+"""How time and memory grow with the grid, and what a second thread gains: scaling.py BINARY."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import problems
+import product
+
+# Nodes along a side, for a million unknowns and for ten times as many.
+CASES = {
+    "poisson": (problems.poisson, 1000, 3162),
+    "elman": (problems.elman, 1000, 3162),
+    "porous": (problems.porous, 1000, 3162),
+    "swirl-3d": (problems.swirl_3d, 100, 215),
+}
+
+
+def main(binary: str) -> None:
+    print("| Case | Time, 10⁷ over 10⁶ | Memory | Doubles per unknown | Two threads over one | Same bits |")
+    print("|---|--:|--:|--:|--:|---|")
+    for name, (build, side, longer) in CASES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            work, system = Path(folder), build(side)
+            single, expected = product.solve(binary, system, work, threads=1)
+            small, found = product.solve(binary, system, work)
+            large, _ = product.solve(binary, build(longer), work)
+        print(
+            f"| {name} | {large.seconds / small.seconds:.1f} | {large.peak_bytes / small.peak_bytes:.1f} "
+            f"| {small.peak_bytes / 8 / system.rhs.size:.0f} | {single.seconds / small.seconds:.2f} "
+            f"| {'yes' if np.array_equal(found, expected) else 'no'} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
