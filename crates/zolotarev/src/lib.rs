@@ -47,7 +47,9 @@ pub use analysis::{Analysis, Attempt, Enclosure, Forecast, Objection, analyze};
 pub use error::Error;
 pub use matrix::SystemMatrix;
 pub use method::Method;
-pub use options::{Blocks, Options, Ordering, ShiftRegion, Variant};
+pub use options::{
+    Blocks, MultigridCycle, Options, Ordering, Precision, ShiftRegion, Smoother, Variant,
+};
 pub use report::{Abandoned, MultigridParameters, Parameters, Prediction, Report};
 pub use solution::{Solution, solve, solve_problem};
 pub use solver::{Solver, Start};

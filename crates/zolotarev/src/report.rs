@@ -3,10 +3,9 @@
 use serde::Serialize;
 use zolotarev_core::region::{Ellipse, Region};
 use zolotarev_core::{Complex64, Progress, Status};
-use zolotarev_multigrid::{Cycle, Precision};
 use zolotarev_params::two_step::Weights;
 
-use crate::{Blocks, Method, Ordering, ShiftRegion, Variant};
+use crate::{Blocks, Method, MultigridCycle, Ordering, Precision, ShiftRegion, Smoother, Variant};
 
 /// The account of one solve. Its JSON form is what the command line prints.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -133,7 +132,9 @@ pub struct Parameters {
 #[non_exhaustive]
 pub struct MultigridParameters {
     /// The cycle; the last one, if it changed.
-    pub cycle: Cycle,
+    pub cycle: MultigridCycle,
+    /// The smoother.
+    pub smoother: Smoother,
     /// The sweeps before and after each coarse correction.
     pub sweeps: [usize; 2],
     /// The precision inside a cycle.

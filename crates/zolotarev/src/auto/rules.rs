@@ -1,17 +1,13 @@
 //! Which methods suit which operators. `docs/choosing.md` has the same rules as a table.
 
 use zolotarev_core::Scalar;
-use zolotarev_multigrid::Precision;
 
 use super::Candidate;
 use crate::methods::adi;
-use crate::{Method, Options, SystemMatrix};
+use crate::{Method, Options, Precision, Smoother, SystemMatrix};
 
-/// Up to this order, a factorisation of a matrix with no grid costs no more than an iteration.
+/// Up to this order a factorisation costs no more than a slow iteration.
 const SMALL: usize = 5_000;
-
-/// Up to these orders, by dimension, a factorisation is the quickest second try on a grid.
-const SMALL_GRID: [usize; 3] = [usize::MAX, 60_000, 10_000];
 
 /// FGMRES keeps two vectors a step. With 20 steps a solve stays under 70 numbers per unknown.
 const RESTART: usize = 20;
@@ -74,13 +70,16 @@ pub(super) fn candidates<'a, T: Scalar>(
     }
     list.push(candidate(
         Multigrid,
-        Some(60),
+        Some(40),
         "the operator is on a grid, and no faster method applies",
     ));
-    if matrix.order() > SMALL_GRID[shape.dimensions() - 1] {
+    if matrix.order() > SMALL {
         let mut careful =
-            candidate(Multigrid, Some(60), "single precision or a single sweep was not enough");
-        careful.options = careful.options.with_precision(Precision::Double);
+            candidate(Multigrid, Some(40), "the fast smoother or single precision was not enough");
+        careful.options = careful
+            .options
+            .with_precision(Precision::Double)
+            .with_smoother(Smoother::AlternatingLines);
         list.push(careful);
         if shape.dimensions() == 2 {
             list.push(candidate(Adi, Some(80), "coarse grids did not help"));

@@ -9,12 +9,15 @@ use zolotarev_core::{
 };
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_krylov::{Fgmres, Krylov};
-use zolotarev_multigrid::{Cycle, Multigrid, MultigridOptions, Precision};
+use zolotarev_multigrid::{self as layer, Multigrid, MultigridOptions};
 use zolotarev_stationary::{Driver, Step};
 
 use super::Plan;
 use crate::engine::{self, Description, Engine, Task};
-use crate::{Error, Method, MultigridParameters, Options, Parameters, Start, SystemMatrix};
+use crate::{
+    Error, Method, MultigridCycle, MultigridParameters, Options, Parameters, Precision, Smoother,
+    Start, SystemMatrix,
+};
 
 /// A cycle that leaves more of the residual than this is worth the cost of a Krylov method.
 const SLOW: f64 = 0.2;
@@ -34,16 +37,44 @@ pub(super) fn plan<'a, T: Scalar>(
 fn settings<T: Scalar>(stencil: &Stencil<T>, options: &Options) -> MultigridParameters {
     let shape = stencil.shape();
     let is_periodic = shape.axes().iter().any(|&axis| shape.is_periodic(axis));
-    let default = if options.method == Method::Cg { Precision::Double } else { Precision::Single };
-    let precision = options.precision.unwrap_or(default);
-    let twice = is_periodic
-        || precision == Precision::Double
-        || options.method == Method::Cg
-        || oscillates(stencil);
+    let (for_cg, smoother) =
+        (options.method == Method::Cg, options.smoother.unwrap_or(Smoother::IncompleteLines));
+    let twice =
+        for_cg || is_periodic || smoother != Smoother::IncompleteLines || oscillates(stencil);
     MultigridParameters {
-        cycle: options.multigrid_cycle.unwrap_or(Cycle::V),
+        cycle: options.multigrid_cycle.unwrap_or(MultigridCycle::V),
+        smoother,
         sweeps: [usize::from(twice), 1],
-        precision,
+        precision: options.precision.unwrap_or(if for_cg {
+            Precision::Double
+        } else {
+            Precision::Single
+        }),
+    }
+}
+
+fn layer_options(settings: MultigridParameters) -> MultigridOptions {
+    let precision = match settings.precision {
+        Precision::Single => layer::Precision::Single,
+        Precision::Double => layer::Precision::Double,
+    };
+    let [before, after] = settings.sweeps;
+    let options = MultigridOptions::default()
+        .with_cycle(layer_cycle(settings.cycle))
+        .with_sweeps(before, after)
+        .with_precision(precision);
+    match settings.smoother {
+        Smoother::IncompleteLines => options,
+        Smoother::AlternatingLines => options.with_smoother(layer::AlternatingLines),
+        Smoother::Adi => options.with_smoother(layer::AdiSweeps),
+    }
+}
+
+fn layer_cycle(cycle: MultigridCycle) -> layer::Cycle {
+    match cycle {
+        MultigridCycle::V => layer::Cycle::V,
+        MultigridCycle::F => layer::Cycle::F,
+        MultigridCycle::W => layer::Cycle::W,
     }
 }
 
@@ -88,12 +119,8 @@ impl Cycles {
                 Cow::Owned(Stencil::new(stencil.shape(), stencil.pattern(), planes)?)
             }
         };
-        let options = MultigridOptions::default()
-            .with_cycle(settings.cycle)
-            .with_sweeps(settings.sweeps[0], settings.sweeps[1])
-            .with_precision(settings.precision);
         let parts = [(); 2].map(|()| zeros(if T::IS_COMPLEX { stencil.order() } else { 0 }));
-        Ok(Self { multigrid: Multigrid::new(&real, &options)?, parts })
+        Ok(Self { multigrid: Multigrid::new(&real, &layer_options(settings))?, parts })
     }
 
     fn by_parts<T: Scalar>(&mut self, r: &[T], add: bool, u: &mut [T]) {
@@ -147,7 +174,7 @@ pub(crate) struct Adaptive<'a, T> {
     cycles: Cycles,
     settings: MultigridParameters,
     /// The cycle to use inside FGMRES.
-    stronger: Cycle,
+    stronger: MultigridCycle,
     /// `None` once plain cycles have proved slow.
     driver: Option<Driver<T>>,
     fgmres: Fgmres<T>,
@@ -171,9 +198,9 @@ impl<'a, T: Scalar> Adaptive<'a, T> {
             cycles: Cycles::new(stencil, settings)?,
             settings,
             stronger: options.multigrid_cycle.unwrap_or(if coarse_grids_help {
-                Cycle::F
+                MultigridCycle::F
             } else {
-                Cycle::V
+                MultigridCycle::V
             }),
             driver: (!T::IS_COMPLEX).then(Driver::new),
             fgmres: Fgmres::new(options.restart)?,
@@ -204,7 +231,7 @@ impl<T: Scalar> Engine<T> for Adaptive<'_, T> {
             }
             tracing::info!(after = outcome.iterations, "plain cycles are slow; adding FGMRES");
             (history, self.driver, self.settings.cycle) = (outcome.history, None, self.stronger);
-            self.cycles.multigrid.set_cycle(self.stronger);
+            self.cycles.multigrid.set_cycle(layer_cycle(self.stronger));
         } else if start == Start::Zero {
             vector::scale(T::ZERO, u);
         }

@@ -94,7 +94,7 @@ impl Options {
             true => Ok(()),
             false => Err(Error::UnusedOption { method, option, takers: takers.to_vec() }),
         };
-        let owners: [(bool, &str, &[Method]); 12] = [
+        let owners: [(bool, &str, &[Method]); 13] = [
             (self.shifts.is_some(), "shifts", WITH_SHIFTS),
             (self.shift_region.is_some(), "region for shifts", &[Adi]),
             (
@@ -114,6 +114,7 @@ impl Options {
             (self.fill.is_some(), "fill", &[Ilut]),
             (self.drop_tolerance.is_some(), "drop tolerance", &[Ilut]),
             (self.multigrid_cycle.is_some(), "multigrid cycle", &[Multigrid]),
+            (self.smoother.is_some(), "smoother", &[Multigrid]),
             (self.precision.is_some(), "precision", &[Multigrid]),
         ];
         for (_, option, takers) in owners.into_iter().filter(|owner| owner.0) {

@@ -121,3 +121,37 @@ choice! {
         Eigenvalues = "eigenvalues",
     }
 }
+
+choice! {
+    /// How each level of multigrid calls on the next coarser one.
+    MultigridCycle = "multigrid cycle" {
+        /// Once.
+        V = "v",
+        /// By an F-cycle and then a V-cycle.
+        F = "f",
+        /// Twice.
+        W = "w",
+    }
+}
+
+choice! {
+    /// What multigrid smooths each level with.
+    Smoother = "smoother" {
+        /// An incomplete factorisation by x-lines: much the fastest.
+        IncompleteLines = "incomplete-lines",
+        /// Symmetric line Gauss-Seidel along each axis in turn, which closes periodic lines exactly.
+        AlternatingLines = "alternating-lines",
+        /// Two ADI steps.
+        Adi = "adi",
+    }
+}
+
+choice! {
+    /// The numbers inside a multigrid cycle. Residuals and iterates are always double.
+    Precision = "precision" {
+        /// Half the memory and traffic.
+        Single = "single",
+        /// For conjugate gradients, and for extreme contrast or anisotropy.
+        Double = "double",
+    }
+}

@@ -7,10 +7,9 @@ mod record;
 use serde::{Deserialize, Serialize};
 use zolotarev_core::region::Ellipse;
 use zolotarev_core::{Complex64, Stopping};
-use zolotarev_multigrid::{Cycle, Precision};
 use zolotarev_params::adi::Shift;
 
-pub use choices::{Blocks, Ordering, ShiftRegion, Variant};
+pub use choices::{Blocks, MultigridCycle, Ordering, Precision, ShiftRegion, Smoother, Variant};
 
 use crate::Method;
 
@@ -42,7 +41,8 @@ pub struct Options {
     pub(crate) stripe_width: Option<usize>,
     pub(crate) fill: Option<usize>,
     pub(crate) drop_tolerance: Option<f64>,
-    pub(crate) multigrid_cycle: Option<Cycle>,
+    pub(crate) multigrid_cycle: Option<MultigridCycle>,
+    pub(crate) smoother: Option<Smoother>,
     pub(crate) precision: Option<Precision>,
 }
 
@@ -67,6 +67,7 @@ impl Default for Options {
             fill: None,
             drop_tolerance: None,
             multigrid_cycle: None,
+            smoother: None,
             precision: None,
         }
     }
@@ -186,11 +187,17 @@ impl Options {
 
     /// Chooses the cycle of multigrid.
     #[must_use]
-    pub fn with_multigrid_cycle(self, cycle: Cycle) -> Self {
+    pub fn with_multigrid_cycle(self, cycle: MultigridCycle) -> Self {
         Self { multigrid_cycle: Some(cycle), ..self }
     }
 
-    /// Chooses the precision inside a multigrid cycle. Double precision also smooths twice a level.
+    /// Chooses the smoother of multigrid.
+    #[must_use]
+    pub fn with_smoother(self, smoother: Smoother) -> Self {
+        Self { smoother: Some(smoother), ..self }
+    }
+
+    /// Chooses the precision inside a multigrid cycle.
     #[must_use]
     pub fn with_precision(self, precision: Precision) -> Self {
         Self { precision: Some(precision), ..self }

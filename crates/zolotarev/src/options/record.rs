@@ -3,10 +3,9 @@
 use serde::{Deserialize, Serialize};
 use zolotarev_core::region::Ellipse;
 use zolotarev_core::{Complex64, Stopping};
-use zolotarev_multigrid::{Cycle, Precision};
 use zolotarev_params::adi::Shift;
 
-use super::{Blocks, Options, Ordering, ShiftRegion, Variant};
+use super::{Blocks, MultigridCycle, Options, Ordering, Precision, ShiftRegion, Smoother, Variant};
 use crate::{Error, Method};
 
 /// Declares the record, with the fields that are the same in [`Options`] named once.
@@ -87,7 +86,8 @@ record! {
     stripe_width: usize,
     fill: usize,
     drop_tolerance: f64,
-    multigrid_cycle: Cycle,
+    multigrid_cycle: MultigridCycle,
+    smoother: Smoother,
     precision: Precision,
 }
 
