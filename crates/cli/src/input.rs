@@ -91,7 +91,8 @@ impl<T: Scalar> GivenMatrix<T> {
 
 pub(crate) fn describe_system(system: &System) -> String {
     let discretization = system.discretization();
-    format!("grid of {} nodes, {}", discretization.grid().shape(), unknowns(discretization.shape()))
+    let unknowns = text::counted(discretization.shape().size(), "unknown");
+    format!("{} nodes, {unknowns}", discretization.grid().shape())
 }
 
 fn unknowns(shape: Shape) -> String {

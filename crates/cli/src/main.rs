@@ -7,6 +7,7 @@ mod files;
 mod input;
 mod interrupt;
 mod options;
+mod plot;
 mod progress;
 mod report;
 mod text;

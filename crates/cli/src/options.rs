@@ -1,10 +1,17 @@
 //! The flags that choose a method and its parameters.
 
+use std::str::FromStr;
+
 use clap::Args;
+
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use zolotarev::core::region::Ellipse;
 use zolotarev::io::{Setting, SolverSettings};
 use zolotarev::params::adi::Shift;
-use zolotarev::{Complex64, Method, Options, Stopping};
+use zolotarev::{
+    Blocks, Complex64, Method, MultigridCycle, Options, Ordering, Precision, ShiftRegion, Smoother,
+    Stopping, Variant,
+};
 
 use crate::exit::Failure;
 
@@ -13,11 +20,11 @@ use crate::exit::Failure;
 pub(crate) struct MethodFlags {
     /// The method [default: auto]
     #[arg(long, value_name = "M", ignore_case = true)]
-    #[arg(value_parser = methods(|method| method != Method::None))]
+    #[arg(value_parser = one_of(Method::ALL.iter().filter(|&&method| method != Method::None), Method::name))]
     method: Option<Method>,
     /// The preconditioner of a Krylov method [default: auto]
     #[arg(long, value_name = "P", ignore_case = true)]
-    #[arg(value_parser = methods(|method| !method.is_krylov()))]
+    #[arg(value_parser = one_of(Method::ALL.iter().filter(|method| !method.is_krylov()), Method::name))]
     precond: Option<Method>,
     /// The relative residual to reach [default: 1e-8]
     #[arg(long, value_name = "EPS", value_parser = tolerance, allow_hyphen_values = true)]
@@ -32,16 +39,66 @@ pub(crate) struct MethodFlags {
     #[arg(long)]
     no_accelerate: bool,
 
-    /// The steps after which FGMRES restarts [default: 30]
-    #[arg(long, value_name = "N", help_heading = PARAMETERS)]
-    restart: Option<usize>,
-    /// The cycle of ADI shifts, such as 0.1,2+1i,2-1i; P:Q gives each half step its own
-    #[arg(long, value_name = "LIST", help_heading = PARAMETERS)]
-    #[arg(value_delimiter = ',', value_parser = shift, allow_hyphen_values = true)]
-    shifts: Option<Vec<Shift>>,
+    #[command(flatten)]
+    parameters: ParameterFlags,
 }
 
-const PARAMETERS: &str = "Parameters (derived unless given)";
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Parameters (derived unless given)")]
+struct ParameterFlags {
+    /// The form of a method that has several
+    #[arg(long, ignore_case = true, value_parser = one_of(Variant::ALL, Variant::name))]
+    variant: Option<Variant>,
+    /// The cycle of ADI shifts, such as 0.1,2+1i,2-1i; P:Q gives each half step its own
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(value_parser = shift, allow_hyphen_values = true)]
+    shifts: Option<Vec<Shift>>,
+    /// The number of shifts, or of steps in one application of a preconditioner
+    #[arg(long, value_name = "L")]
+    cycle: Option<usize>,
+    /// What the shifts of ADI are fitted to if the operator is not normal
+    #[arg(long, value_name = "REGION", ignore_case = true)]
+    #[arg(value_parser = one_of(ShiftRegion::ALL, ShiftRegion::name))]
+    shift_region: Option<ShiftRegion>,
+    /// The lines in a stripe of block ADI
+    #[arg(long, value_name = "K")]
+    stripe_width: Option<usize>,
+    /// The relaxation factor, real or complex
+    #[arg(long, value_name = "W", value_parser = complex, allow_hyphen_values = true)]
+    omega: Option<Complex64>,
+    /// The factors of MSOR for the red and for the black blocks
+    #[arg(long, value_name = "W1,W2", conflicts_with = "omega")]
+    #[arg(value_parser = omegas, allow_hyphen_values = true)]
+    omegas: Option<[Complex64; 2]>,
+    /// What a relaxation solves for at a time
+    #[arg(long, ignore_case = true, value_parser = one_of(Blocks::ALL, Blocks::name))]
+    blocks: Option<Blocks>,
+    /// The order of a sweep
+    #[arg(long, ignore_case = true, value_parser = one_of(Ordering::ALL, Ordering::name))]
+    ordering: Option<Ordering>,
+    /// The centre and the real and imaginary semi-axes of the ellipse of a recurrence
+    #[arg(long, value_name = "C,A,B", value_parser = ellipse, allow_hyphen_values = true)]
+    ellipse: Option<Ellipse>,
+    /// The cycle of multigrid
+    #[arg(long, value_name = "CYCLE", ignore_case = true)]
+    #[arg(value_parser = one_of(MultigridCycle::ALL, MultigridCycle::name))]
+    multigrid_cycle: Option<MultigridCycle>,
+    /// The smoother of multigrid
+    #[arg(long, ignore_case = true, value_parser = one_of(Smoother::ALL, Smoother::name))]
+    smoother: Option<Smoother>,
+    /// The precision inside a multigrid cycle
+    #[arg(long, ignore_case = true, value_parser = one_of(Precision::ALL, Precision::name))]
+    precision: Option<Precision>,
+    /// The entries that ILUT may add to a row of either triangle
+    #[arg(long, value_name = "N")]
+    fill: Option<usize>,
+    /// The size, relative to its row, up to which ILUT drops an entry
+    #[arg(long, value_name = "EPS", allow_hyphen_values = true)]
+    drop_tolerance: Option<f64>,
+    /// The steps after which FGMRES restarts
+    #[arg(long, value_name = "N")]
+    restart: Option<usize>,
+}
 
 impl MethodFlags {
     /// The options that the flags give, and failing those the `[solver]` table of a problem file.
@@ -63,9 +120,29 @@ impl MethodFlags {
         set(&mut options, Options::with_method, self.method.or(file_method));
         set(&mut options, Options::with_preconditioner, self.precond.or(file_preconditioner));
         set(&mut options, Options::with_acceleration, acceleration);
-        set(&mut options, Options::with_restart, self.restart);
-        set(&mut options, Options::with_shifts, self.shifts.clone());
+        self.parameters.apply(&mut options);
         Ok(options)
+    }
+}
+
+impl ParameterFlags {
+    fn apply(&self, options: &mut Options) {
+        set(options, Options::with_variant, self.variant);
+        set(options, Options::with_shifts, self.shifts.clone());
+        set(options, Options::with_cycle, self.cycle);
+        set(options, Options::with_shift_region, self.shift_region);
+        set(options, Options::with_stripe_width, self.stripe_width);
+        set(options, Options::with_omega, self.omega);
+        set(options, Options::with_omegas, self.omegas);
+        set(options, Options::with_blocks, self.blocks);
+        set(options, Options::with_ordering, self.ordering);
+        set(options, Options::with_ellipse, self.ellipse);
+        set(options, Options::with_multigrid_cycle, self.multigrid_cycle);
+        set(options, Options::with_smoother, self.smoother);
+        set(options, Options::with_precision, self.precision);
+        set(options, Options::with_fill, self.fill);
+        set(options, Options::with_drop_tolerance, self.drop_tolerance);
+        set(options, Options::with_restart, self.restart);
     }
 }
 
@@ -80,9 +157,32 @@ fn named(setting: &Option<Setting<String>>) -> Result<Option<Method>, Failure> {
     Ok(Some(value.parse().map_err(|error| format!("{place}: {error}"))?))
 }
 
-fn methods(is_offered: fn(Method) -> bool) -> impl TypedValueParser<Value = Method> {
-    let offered = Method::ALL.iter().filter(|&&method| is_offered(method));
-    PossibleValuesParser::new(offered.map(|method| method.name())).try_map(|name| name.parse())
+/// A parser that knows the names of `choices`, for help, suggestions and completions.
+pub(crate) fn one_of<C: FromStr<Err: Into<Failure>> + Copy + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = &'static C>,
+    name: fn(C) -> &'static str,
+) -> impl TypedValueParser<Value = C> {
+    PossibleValuesParser::new(choices.into_iter().copied().map(name)).try_map(|name| name.parse())
+}
+
+/// Parses `N` numbers with commas between.
+pub(crate) fn numbers<T: FromStr, const N: usize>(
+    text: &str,
+    example: &str,
+) -> Result<[T; N], Failure> {
+    let numbers: Option<Vec<T>> =
+        text.split(',').map(|number| number.trim().parse().ok()).collect();
+    let numbers = numbers.and_then(|numbers| numbers.try_into().ok());
+    numbers.ok_or_else(|| format!("give {N} numbers with commas between, such as {example}").into())
+}
+
+fn omegas(text: &str) -> Result<[Complex64; 2], Failure> {
+    numbers(text, "1.2,1.5")
+}
+
+fn ellipse(text: &str) -> Result<Ellipse, Failure> {
+    let [centre, real_semi_axis, imaginary_semi_axis] = numbers(text, "1,0.9,0.2")?;
+    Ok(Ellipse::new(centre, real_semi_axis, imaginary_semi_axis)?)
 }
 
 /// Parses a number above 0 and below 1.

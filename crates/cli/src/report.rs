@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use zolotarev::core::Progress;
 use zolotarev::kernels::InstructionSet;
-use zolotarev::{Complex64, Parameters, Prediction, Report, io};
+use zolotarev::{Complex64, Method, Parameters, Prediction, Report, io};
 
 use crate::exit::Failure;
 use crate::text::{self, Table};
@@ -30,11 +30,13 @@ pub(crate) fn add_rows(table: &mut Table, report: &Report, tolerance: f64) {
         };
         table.row("Abandoned", format!("{}{spent}: {}", abandoned.method, abandoned.reason));
     }
-    table.row("Method", method(report));
+    table.row("Method", method(report.method, &report.parameters));
     if let Some(reason) = &report.reason {
         table.row("Why", reason);
     }
-    add_parameters(table, &report.parameters);
+    for (label, value) in parameters(&report.parameters) {
+        table.row(&label, value);
+    }
     if let Some(factor) = report.predicted_factor {
         table.row("Predicted", rate(factor, report.prediction));
     }
@@ -60,29 +62,50 @@ pub(crate) fn add_rows(table: &mut Table, report: &Report, tolerance: f64) {
 }
 
 /// The method, with what preconditions or accelerates it.
-pub(crate) fn method(Report { method, parameters, .. }: &Report) -> String {
+pub(crate) fn method(method: Method, parameters: &Parameters) -> String {
     match (parameters.preconditioner, parameters.accelerator) {
-        (Some(zolotarev::Method::None), _) => format!("{method} without a preconditioner"),
+        (Some(Method::None), _) => format!("{method} without a preconditioner"),
         (Some(preconditioner), _) => format!("{method} preconditioned by {preconditioner}"),
         (_, Some(accelerator)) => format!("{method} inside {accelerator}"),
         _ => method.to_string(),
     }
 }
 
-pub(crate) fn add_parameters(table: &mut Table, parameters: &Parameters) {
-    let numbers = |values: &[Complex64]| text::list(values.iter().map(|&z| text::complex(z)));
-    if !parameters.regions.is_empty() {
-        let regions: Vec<_> = parameters.regions.iter().map(text::region).collect();
-        table.row("Spectra", regions.join(" and "));
-    }
-    if !parameters.shifts.is_empty() {
-        table.row(&text::counted(parameters.shifts.len(), "shift"), numbers(&parameters.shifts));
-    }
-    if !parameters.second_shifts.is_empty() {
-        table.row("Second shifts", numbers(&parameters.second_shifts));
-    }
-    if let Some(restart) = parameters.restart {
-        table.row("Restart", restart);
+/// A label and a value for each field of the JSON form, so that no parameter is left out.
+pub(crate) fn parameters(parameters: &Parameters) -> Vec<(String, String)> {
+    let Ok(Value::Object(fields)) = serde_json::to_value(parameters) else { return Vec::new() };
+    let row = |(name, value): (&String, &Value)| {
+        let label = name[..1].to_uppercase() + &name[1..].replace('_', " ");
+        Some(match name.as_str() {
+            "preconditioner" | "accelerator" => return None,
+            "regions" => (
+                label,
+                parameters.regions.iter().map(text::region).collect::<Vec<_>>().join(" and "),
+            ),
+            "shifts" => (text::counted(parameters.shifts.len(), "shift"), plain(value)),
+            _ => (label, plain(value)),
+        })
+    };
+    fields.iter().filter_map(row).collect()
+}
+
+/// A JSON value in words. Two floats in a list are a complex number.
+fn plain(value: &Value) -> String {
+    match value {
+        Value::String(word) => word.clone(),
+        Value::Number(number) if number.is_f64() => {
+            number.as_f64().map(text::number).unwrap_or_default()
+        }
+        Value::Array(items) => match Complex64::deserialize(value) {
+            Ok(z) if items[0].is_f64() => text::complex(z),
+            _ => text::list(items.iter().map(plain)),
+        },
+        Value::Object(fields) => text::list(
+            fields
+                .iter()
+                .map(|(name, value)| format!("{} {}", name.replace('_', " "), plain(value))),
+        ),
+        _ => value.to_string(),
     }
 }
 

@@ -14,6 +14,17 @@ const PAGE_WIDTH: usize = 100;
 pub(crate) struct Table(String);
 
 impl Table {
+    pub(crate) fn heading(&mut self, heading: &str) {
+        self.0.extend(["\n", heading, "\n"]);
+    }
+
+    /// Rows under one label.
+    pub(crate) fn rows(&mut self, label: &str, values: impl IntoIterator<Item = impl Display>) {
+        for (index, value) in values.into_iter().enumerate() {
+            self.row(if index == 0 { label } else { "" }, value);
+        }
+    }
+
     pub(crate) fn row(&mut self, label: &str, value: impl Display) {
         let mut line = format!("{label:<0$}", LABEL_WIDTH - 1);
         for (index, word) in value.to_string().split(' ').enumerate() {
@@ -33,7 +44,7 @@ impl Display for Table {
     }
 }
 
-/// Four significant digits, with an exponent where that is shorter.
+/// Four significant digits, with an exponent if the number is large or small.
 pub(crate) fn number(value: f64) -> String {
     let trimmed = |digits: &str| match digits.contains('.') {
         true => digits.trim_end_matches('0').trim_end_matches('.').to_owned(),
@@ -43,7 +54,7 @@ pub(crate) fn number(value: f64) -> String {
     let Some((mantissa, exponent)) = scientific.split_once('e') else { return scientific };
     match exponent.parse() {
         _ if value == 0.0 => "0".to_owned(),
-        Ok(exponent @ -3..=4_i32) => {
+        Ok(exponent @ -3..=3_i32) => {
             trimmed(&format!("{value:.*}", (3 - exponent).max(0) as usize))
         }
         _ => format!("{}e{exponent}", trimmed(mantissa)),

@@ -1,8 +1,10 @@
 //! The commands. Each has a file with its arguments and a `run` method.
 
+mod analyze;
 mod completions;
 mod example;
 mod export;
+mod shifts;
 mod solve;
 
 use clap::Subcommand;
@@ -13,6 +15,8 @@ use crate::exit::{Failure, Verdict};
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
     Solve(Box<solve::Solve>),
+    Analyze(Box<analyze::Analyze>),
+    Shifts(shifts::Shifts),
     Export(export::Export),
     Example(example::Example),
     Completions(completions::Completions),
@@ -22,6 +26,8 @@ impl Command {
     pub(crate) fn run(&self, console: &Console) -> Result<Verdict, Failure> {
         match self {
             Self::Solve(command) => command.run(console),
+            Self::Analyze(command) => command.run(console),
+            Self::Shifts(command) => command.run(console),
             Self::Export(command) => command.run(console),
             Self::Example(command) => command.run(console),
             Self::Completions(command) => command.run(console),

@@ -50,7 +50,7 @@ fn the_bundled_problems_are_solved_to_the_accuracy_of_their_grids() {
         ("discontinuous", None),
         ("boundary-layer", Some(1e-8)),
         ("neumann", Some(1e-4)),
-        ("poisson-3d", Some(5e-4)),
+        ("poisson-3d", Some(1e-4)),
     ] {
         folder.write("p.toml", &folder.run(&format!("example {name}"), 0)[0]);
         let report = folder.json("solve p.toml", 0);

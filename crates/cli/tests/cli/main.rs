@@ -1,8 +1,11 @@
 //! The binary, from end to end.
 
+mod analysis;
 mod examples;
 mod faults;
 mod matrices;
+mod plots;
 mod problems;
 mod process;
+mod shifts;
 mod support;

@@ -73,6 +73,31 @@ fn given_shifts_are_the_ones_that_run() {
 }
 
 #[test]
+fn each_parameter_has_a_flag() {
+    let folder = Folder::new();
+    for (flags, parameter, expected) in [
+        ("adi --cycle 3", "/shifts/2/1", "0.0"),
+        ("adi --variant three-term", "/variant", r#""three-term""#),
+        ("block-adi --stripe-width 2", "/stripe_width", "2"),
+        ("sor --omega 1.5+0i", "/omega", "[[1.5,0.0]]"),
+        ("sor --blocks y-lines", "/blocks", r#""y-lines""#),
+        ("sor --ordering natural", "/ordering", r#""natural""#),
+        ("msor --omegas 1.2,1.5", "/omega", "[[1.2,0.0],[1.5,0.0]]"),
+        ("chebyshev --ellipse 1,0.99,0", "/ellipse/real_semi_axis", "0.99"),
+        ("multigrid --multigrid-cycle w", "/multigrid/cycle", r#""w""#),
+        ("multigrid --precision double", "/multigrid/precision", r#""double""#),
+        ("fgmres --precond ilut --fill 3", "/fill", "3"),
+        ("ilut --drop-tolerance 0.01", "/drop_tolerance", "0.01"),
+        ("ilu0 --restart 7", "/restart", "7"),
+    ] {
+        let report = folder.json(&format!("solve plate.toml --method {flags}"), 0);
+        let found = report["parameters"].pointer(parameter).map(ToString::to_string);
+        assert_eq!(found.as_deref(), Some(expected), "{flags}: {report}");
+    }
+    folder.refuses("solve plate.toml --method adi --omega 1.5", &["relaxation factor", "sor"]);
+}
+
+#[test]
 fn a_guess_holds_every_node_or_the_unknowns() {
     let folder = Folder::new();
     folder.run("solve plate.toml --tol 1e-12 --out u.npy", 0);

@@ -128,6 +128,11 @@ impl AdiShifts {
         (self.log_bound / 2.0).exp()
     }
 
+    /// `|∏ (z - q)/(z + p)|`: the share of H in the reduction, along its eigenvalue `z`.
+    pub fn half_modulus(&self, z: Complex64) -> f64 {
+        self.steps.iter().map(|step| (z - step.q).norm() / (z + step.p).norm()).product()
+    }
+
     /// Whether each complex step is followed by its conjugate, so that a real problem can take the
     /// two together in real arithmetic.
     pub fn is_paired(&self) -> bool {

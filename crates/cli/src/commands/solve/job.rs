@@ -52,6 +52,10 @@ impl<'a> Job<'a> {
         Self { path, options, meter, started: Instant::now() }
     }
 
+    pub(super) fn tolerance(&self) -> f64 {
+        self.options.stopping().tolerance()
+    }
+
     pub(super) fn problem(
         &self,
         file: &ProblemFile,
@@ -111,7 +115,7 @@ impl<'a> Job<'a> {
         let preparation = self.started.elapsed();
         let report = Solver::new(&matrix, self.options).and_then(|mut solver| {
             self.meter.stage("solving");
-            let mut monitor = self.meter.monitor(self.options.stopping().tolerance());
+            let mut monitor = self.meter.monitor(self.tolerance());
             interrupt::deferred(|| solver.solve_monitored(b, &mut u, start, &mut monitor))
         });
         match report {

@@ -1,6 +1,7 @@
 //! `zolotarev solve`
 
 mod job;
+mod picture;
 mod refusal;
 
 use std::path::PathBuf;
@@ -15,7 +16,7 @@ use crate::exit::{Failure, Verdict};
 use crate::input::Input;
 use crate::options::MethodFlags;
 use crate::text::{self, Table};
-use crate::{files, interrupt, report};
+use crate::{files, interrupt, plot, report};
 
 /// Solve a problem file, a stencil or a matrix
 #[derive(Debug, Args)]
@@ -23,9 +24,9 @@ use crate::{files, interrupt, report};
 Flags override the [solver] table of a problem file.
 
 Examples:
-  zolotarev solve problem.toml --out u.vtk
+  zolotarev solve problem.toml --out u.vtk --plot u.png
   zolotarev solve stencil.npy --rhs b.npy --out u.npy --tol 1e-10
-  zolotarev solve A.mtx --rhs b.mtx --method fgmres --history history.csv --json")]
+  zolotarev solve A.mtx --rhs b.mtx --precond ilut --history history.csv --json")]
 pub(crate) struct Solve {
     /// A problem file (.toml), a stencil (.npy) or a matrix (.mtx)
     input: PathBuf,
@@ -44,6 +45,9 @@ pub(crate) struct Solve {
     /// Write the residual of every iteration as CSV
     #[arg(long, value_name = "FILE")]
     history: Option<PathBuf>,
+    /// Draw the solution, and the history against the prediction: .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     method: MethodFlags,
 }
@@ -54,12 +58,12 @@ impl Solve {
         let meter = console.meter("reading");
         let input = Input::read(&self.input)?;
         let options = self.method.over(&input.solver_settings())?;
-        let options = options.with_full_history(self.history.is_some());
+        let options = options.with_full_history(self.history.is_some() || self.plot.is_some());
         let rhs = self.rhs.as_ref().map(DataFile::read).transpose()?;
         let guess = self.guess.as_ref().map(DataFile::read).transpose()?;
 
         let job = Job::start(&self.input, &options, &meter);
-        let tolerance = options.stopping().tolerance();
+        let tolerance = job.tolerance();
         let is_complex = rhs.iter().chain(&guess).any(DataFile::is_complex);
         let finished = match input {
             Input::Problem(_) if rhs.is_some() => {
@@ -110,9 +114,13 @@ impl Solve {
     fn check_outputs(&self) -> Result<(), Failure> {
         // The guess may be replaced, so that a solve can be continued.
         let inputs = [Some(self.input.as_path()), self.rhs.as_deref()];
-        files::check_distinct(&inputs, &[&self.out, &self.history].map(Option::as_deref))?;
+        files::check_distinct(
+            &inputs,
+            &[&self.out, &self.history, &self.plot].map(Option::as_deref),
+        )?;
         self.out.iter().try_for_each(io::check_array_output)?;
-        Ok(self.history.iter().try_for_each(io::check_output)?)
+        self.history.iter().try_for_each(io::check_output)?;
+        self.plot.iter().try_for_each(plot::check_output)
     }
 
     fn keeps(&self, report: &Report) -> bool {
@@ -125,7 +133,8 @@ impl Solve {
         job: &Job<'_>,
         answer: Result<Answer<T>, Halt>,
     ) -> Result<(String, Report), Halt> {
-        let Answer { description, report, values, nodes } = answer?;
+        let answer = answer?;
+        let Answer { report, values, nodes, .. } = &answer;
         job.meter.stage("writing");
         let nodes: Vec<_> = nodes.iter().map(Vec::as_slice).collect();
         // The solution comes last, so that a run that fails leaves the old one.
@@ -133,13 +142,17 @@ impl Solve {
             if let Some(path) = &self.history {
                 report::write_history(path, &report.history)?;
             }
-            match self.out.as_ref().filter(|_| self.keeps(&report)) {
-                Some(path) if nodes.is_empty() => io::write_array(path, &values)?,
-                Some(path) => io::write_field(path, "u", &values, &nodes)?,
+            if let Some(path) = &self.plot {
+                let name = text::name(self.input.file_name().unwrap_or_default().as_ref());
+                plot::write(path, &picture::panels(&name, &answer, job.tolerance()))?;
+            }
+            match self.out.as_ref().filter(|_| self.keeps(report)) {
+                Some(path) if nodes.is_empty() => io::write_array(path, values)?,
+                Some(path) => io::write_field(path, "u", values, &nodes)?,
                 None => {}
             }
             Ok(())
         })?;
-        Ok((description, report))
+        Ok((answer.description, answer.report))
     }
 }

@@ -5,7 +5,7 @@ use std::time::Instant;
 use serde::Serialize;
 use zolotarev::core::Operator;
 use zolotarev::kernels::zeros;
-use zolotarev::{Error, Method, Options, Parameters, Scalar, direct, stationary};
+use zolotarev::{Error, Method, Options, Parameters, Scalar, direct, multigrid, stationary};
 
 use crate::report;
 use crate::text::Table;
@@ -35,16 +35,7 @@ impl Refusal {
         [b, u]: [&[T]; 2],
         started: Instant,
     ) -> Option<Self> {
-        use stationary::Error::{FactorOverflow, ZeroPivot, ZeroRow};
-        let status = match error {
-            Error::Direct(direct::Error::Singular { .. }) | Error::Stationary(ZeroRow { .. }) => {
-                "singular"
-            }
-            Error::Direct(direct::Error::OutOfMemory) | Error::Memory { .. } => "out-of-memory",
-            Error::Direct(direct::Error::Overflow)
-            | Error::Stationary(ZeroPivot { .. } | FactorOverflow { .. }) => "breakdown",
-            _ => return None,
-        };
+        let status = status(error)?;
         let mut residual = zeros(b.len());
         a.residual(b, u, &mut residual);
         Some(Self {
@@ -70,5 +61,29 @@ impl Refusal {
         table.row("Method", self.method);
         table.row("Status", format!("NOT SOLVED: {}", self.cause()));
         report::add_time(table, self.setup_seconds, self.solve_seconds);
+    }
+}
+
+fn status(error: &Error) -> Option<&'static str> {
+    use direct::Error::{OutOfMemory, Overflow, Singular};
+    use stationary::Error::{BandMemory, BlockPivot, FactorOverflow, ZeroPivot, ZeroRow};
+    match error {
+        Error::Direct(Singular { .. }) | Error::Stationary(ZeroRow { .. }) => Some("singular"),
+        Error::Direct(OutOfMemory)
+        | Error::Memory { .. }
+        | Error::Stationary(BandMemory { .. } | stationary::Error::Direct(OutOfMemory)) => {
+            Some("out-of-memory")
+        }
+        Error::Direct(Overflow)
+        | Error::Stationary(
+            ZeroPivot { .. }
+            | BlockPivot { .. }
+            | FactorOverflow { .. }
+            | stationary::Error::Direct(Singular { .. } | Overflow),
+        )
+        | Error::Multigrid(multigrid::Error::Coarsest { .. } | multigrid::Error::Overflow) => {
+            Some("breakdown")
+        }
+        _ => None,
     }
 }
