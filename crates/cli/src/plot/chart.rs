@@ -163,6 +163,7 @@ fn mark<B: DrawingBackend<ErrorType: 'static>>(
     let dashes = |width| {
         DashedLineSeries::new(pixels.to_vec(), 6 * scale, 4 * scale, sheet.pen(colour, width))
     };
+    let line = |pixels: Vec<_>| area.draw(&PathElement::new(pixels, sheet.pen(colour, 2)));
     match style {
         Style::Crosses => {
             pixels
@@ -171,20 +172,19 @@ fn mark<B: DrawingBackend<ErrorType: 'static>>(
         }
         Style::Dashes => dashes(2).into_iter().try_for_each(|dash| area.draw(&dash))?,
         Style::Rule => dashes(1).into_iter().try_for_each(|dash| area.draw(&dash))?,
+        // Intervals lie on top of one another, and only their ends tell them apart.
+        Style::Area if pixels.len() > 1 && pixels.iter().all(|pixel| pixel.1 == pixels[0].1) => {
+            let ends: Vec<_> =
+                pixels.iter().min().into_iter().chain(pixels.iter().max()).copied().collect();
+            let reach = 7 * scale as i32;
+            ends.iter().try_for_each(|&(x, y)| line(vec![(x, y - reach), (x, y + reach)]))?;
+            line(ends)?;
+        }
         Style::Line | Style::Area if pixels.len() > 1 => {
             if style == Style::Area {
                 area.draw(&Polygon::new(pixels, colour.mix(0.1)))?;
             }
-            area.draw(&PathElement::new(thinned(pixels), sheet.pen(colour, 2)))?;
-            // Intervals lie on top of one another, and only their ends tell them apart.
-            if let (Style::Area, &[from, to]) = (style, pixels)
-                && from.1 == to.1
-            {
-                for (x, y) in [from, to] {
-                    let end = [(x, y - 7 * scale as i32), (x, y + 7 * scale as i32)];
-                    area.draw(&PathElement::new(end, sheet.pen(colour, 2)))?;
-                }
-            }
+            line(thinned(pixels))?;
         }
         Style::Dots | Style::Line | Style::Area => {
             pixels
