@@ -101,7 +101,7 @@ fn each_parameter_has_a_flag() {
 fn a_guess_holds_every_node_or_the_unknowns() {
     let folder = Folder::new();
     folder.run("solve plate.toml --tol 1e-12 --out u.npy", 0);
-    folder.save("inner.npy", folder.load::<f64>("u.npy").slice(s![1..-1, 1..-1]));
+    folder.save("inner.npy", folder.load::<f64>("u.npy").slice(s![1..16, 1..24]));
     for guess in ["u.npy", "inner.npy"] {
         assert_eq!(
             folder.json(&format!("solve plate.toml --guess {guess} --out u.npy"), 0)["iterations"],
@@ -129,7 +129,7 @@ fn the_exported_system_is_the_one_that_is_solved() {
     folder.run("export plate.toml --matrix A.mtx --rhs b.mtx --stencil A.npy", 0);
     let (a, b, u) =
         (folder.load::<f64>("A.mtx"), folder.load::<f64>("b.mtx"), folder.load::<f64>("u.npy"));
-    let u = u.slice(s![1..-1, 1..-1]);
+    let u = u.slice(s![1..16, 1..24]);
     let products =
         a.rows().into_iter().map(|row| row.iter().zip(u).map(|(a, u)| a * u).sum::<f64>());
     let residual = norm(b.iter().zip(products).map(|(b, au)| b - au)) / norm(b.iter().copied());
