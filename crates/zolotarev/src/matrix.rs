@@ -26,7 +26,6 @@ pub struct SystemMatrix<'a, T: 'static> {
     stencil: OnceLock<Option<Stencil<T>>>,
     separable: OnceLock<Option<Separable<T>>>,
     sparse: OnceLock<SparseMatrix<T>>,
-    splitting: OnceLock<Splitting<T>>,
     null_space: OnceLock<Option<NullSpace>>,
     reduced: OnceLock<Option<Box<(Reduction, SystemMatrix<'static, T>)>>>,
     is_hermitian: OnceLock<bool>,
@@ -60,7 +59,6 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
             stencil: OnceLock::new(),
             separable: OnceLock::new(),
             sparse: OnceLock::new(),
-            splitting: OnceLock::new(),
             null_space: OnceLock::new(),
             reduced: OnceLock::new(),
             is_hermitian: OnceLock::new(),
@@ -187,17 +185,12 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
         self.null_space.get_or_init(|| NullSpace::find(self)).as_ref()
     }
 
-    /// The stencil with its splitting: the problem's own if there is one.
-    pub(crate) fn split_for(&self, method: Method) -> Result<(&Stencil<T>, &Splitting<T>), Error> {
-        let stencil = self.stencil_for(method)?;
-        if let Some(splitting) = self.splitting.get() {
-            return Ok((stencil, splitting));
-        }
-        let splitting = match &self.origin {
+    /// The splitting of this matrix's `stencil`: the problem's own if there is one.
+    pub(crate) fn split(&self, stencil: &Stencil<T>) -> Result<Splitting<T>, Error> {
+        Ok(match &self.origin {
             Some(Origin { discretization, split }) => split(discretization, stencil)?,
             None => Splitting::of_stencil(stencil),
-        };
-        Ok((stencil, self.splitting.get_or_init(|| splitting)))
+        })
     }
 }
 

@@ -308,6 +308,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
                  the right-hand side is left over. Balance them, or fix the solution somewhere.",
                 report.relative_residual
             ),
+            Status::Stagnated | Status::IterationLimit | Status::Diverged if !null_space.is_two_sided => {
+                "The system is singular, and has no solution unless its sources and boundary fluxes \
+                 balance. The direct method tells whether they do."
+                    .to_owned()
+            }
             _ => "The solutions differ by a constant; this is the one whose mean is zero.".to_owned(),
         });
         Ok(report)

@@ -11,7 +11,7 @@ use crate::{Error, SystemMatrix};
 const ACCURACY: f64 = 0.01;
 
 /// The products of an estimate, times the order of the matrix.
-const LANCZOS_WORK: usize = 30_000_000;
+const LANCZOS_WORK: usize = 20_000_000;
 
 /// A region that holds a spectrum, or is thought to.
 #[derive(Clone, Debug, PartialEq, Serialize)]

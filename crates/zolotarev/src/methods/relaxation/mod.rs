@@ -6,6 +6,7 @@
 mod division;
 mod recurrences;
 mod spectrum;
+mod stability;
 mod sweeps;
 
 use zolotarev_core::Scalar;

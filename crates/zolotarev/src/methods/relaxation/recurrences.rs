@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use zolotarev_core::region::{Ellipse, Region};
 use zolotarev_core::{Operator, Preconditioner, Scalar};
 use zolotarev_params::two_step::TwoStep;
+use zolotarev_spectral::measures::similarity_digits;
 use zolotarev_stationary::acceleration::{AdaptiveChebyshev, Recurrence, SemiIteration};
 use zolotarev_stationary::relaxation::{CyclicReduction, Jor};
 use zolotarev_stationary::{Step, StepPreconditioner};
@@ -12,7 +13,7 @@ use zolotarev_stationary::{Step, StepPreconditioner};
 use super::{Division, spectrum};
 use crate::engine::Description;
 use crate::methods::Plan;
-use crate::{Error, Options, Parameters, Variant};
+use crate::{Error, Options, Parameters, SystemMatrix, Variant};
 
 pub(super) fn two_step<'a, T: Scalar>(
     division: Division<'a, T>,
@@ -30,8 +31,10 @@ pub(super) fn chebyshev<'a, T: Scalar>(
     options: &Options,
 ) -> Result<Plan<'a, T>, Error> {
     let matrix = division.matrix;
-    let is_known =
-        options.ellipse.is_some() || matrix.separable().is_some() && matrix.null_space().is_none();
+    let is_known = options.ellipse.is_some()
+        || matrix.separable().is_some()
+            && matrix.null_space().is_none()
+            && !is_far_from_normal(matrix);
     let variant =
         options.variant.unwrap_or(if is_known { Variant::Plain } else { Variant::Adaptive });
     if variant == Variant::Adaptive {
@@ -61,7 +64,22 @@ pub(super) fn fit<T: Scalar>(
     };
     let parameters = Parameters { ellipse: Some(ellipse), ..Parameters::default() };
     let factor = on_ellipse(ellipse).ok().map(|theory| theory.factor());
-    Ok((ellipse, division.describe(parameters, jacobi, factor)))
+    let mut description = division.describe(parameters, jacobi, factor);
+    if jacobi.is_some() && is_far_from_normal(division.matrix) {
+        let note = "The matrix is so far from normal that rounding may keep the predicted rate from \
+                    setting in. If so, accelerate the method, or use adi.";
+        description.notes.push(note.to_owned());
+    }
+    Ok((ellipse, description))
+}
+
+/// Whether a separable matrix needs a similarity beyond double precision to become normal.
+fn is_far_from_normal<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> bool {
+    matrix.separable().filter(|_| !matrix.is_hermitian()).is_some_and(|operator| {
+        let axes = operator.shape().axes().iter();
+        let digits = axes.filter_map(|&axis| similarity_digits(operator.factor(axis)).ok());
+        digits.sum::<f64>() > -f64::EPSILON.log10()
+    })
 }
 
 /// The theory of an ellipse, which has to be centred on the positive axis.

@@ -1,11 +1,11 @@
 //! The factors of JOR, SOR, SSOR and MSOR.
 
 use zolotarev_core::region::{Interval, Region};
-use zolotarev_core::{Axis, Complex64, Scalar};
+use zolotarev_core::{Axis, Complex64, Matrix, Scalar};
 use zolotarev_params::{jor, sor};
 use zolotarev_stationary::relaxation::{Jor, Order, Sor};
 
-use super::{Division, Entries, recurrences};
+use super::{Division, Entries, recurrences, stability};
 use crate::engine::Description;
 use crate::methods::{BoxedStep, Plan, Purpose, complex};
 use crate::{Error, Method, Options, Ordering, Parameters};
@@ -66,23 +66,39 @@ pub(super) fn sor<'a, T: Scalar>(
         let fault = "must lie within 1 of 1, or by Kahan's bound SOR diverges on every matrix";
         return Err(Error::InvalidOption { option: "relaxation factor", fault });
     }
-    let jacobi = spectrum_for(division, given.is_none(), purpose)?;
-    let omega = match (given, jacobi) {
-        (None, Some(jacobi)) => match best_factor(jacobi, is_hermitian, is_symmetric) {
+    let mut jacobi = spectrum_for(division, given.is_none(), purpose)?;
+    let mut omega = match (given, jacobi) {
+        (None, Some(region)) => match best_factor(region, is_hermitian, is_symmetric) {
             Ok(omega) if may_exceed_one => omega.into(),
             Ok(omega) => omega.min(1.0).into(),
-            Err(_) if purpose == Purpose::Preconditioner => Complex64::ONE,
+            // The region is too wide if the matrix is dominant, for then Gauss-Seidel converges.
+            Err(_)
+                if purpose == Purpose::Preconditioner || is_dominant(division.matrix.given()) =>
+            {
+                jacobi = None;
+                Complex64::ONE
+            }
             Err(error) => return Err(error),
         },
         _ => given.unwrap_or(Complex64::ONE),
     };
+    let mut note = None;
+    if given.is_none() && !is_hermitian && ordering == Ordering::Natural {
+        let (best, stable) = (omega.re, stability::capped(division, omega.re));
+        note = (stable < best).then(|| {
+            format!("The eigenvalues call for the factor {best:.4}, at which a sweep is unstable.")
+        });
+        omega = stable.into();
+    }
     let has_theory = follows_young && !is_symmetric && omega.im == 0.0;
     let factor =
         jacobi.filter(|_| has_theory).and_then(|jacobi| sor::factor(jacobi, omega.re).ok());
     let parameters =
         Parameters { omega: vec![omega], ordering: Some(ordering), ..Parameters::default() };
     let sweep = if is_symmetric { Sweep::Symmetric(order) } else { Sweep::Forward(order) };
-    Ok(sweep.plan(division, division.describe(parameters, jacobi, factor)))
+    let mut description = division.describe(parameters, jacobi, factor);
+    description.notes.extend(note);
+    Ok(sweep.plan(division, description))
 }
 
 fn best_factor(jacobi: &Region, is_hermitian: bool, is_symmetric: bool) -> Result<f64, Error> {
@@ -93,6 +109,17 @@ fn best_factor(jacobi: &Region, is_hermitian: bool, is_symmetric: bool) -> Resul
     let largest = jacobi.bounding_box().real().upper().max(0.0);
     let young = sor::best(&Interval::new(-largest, largest)?.into())?.omega;
     Ok(if is_symmetric { (2.0 / (1.0 + (2.0 - 2.0 * largest).sqrt())).max(1.0) } else { young })
+}
+
+/// Whether no row's couplings outweigh its diagonal, beyond rounding.
+fn is_dominant<T: Scalar>(a: &dyn Matrix<T>) -> bool {
+    (0..a.order()).all(|row| {
+        let mut surplus = 0.0;
+        a.for_each_in_row(row, &mut |column, value| {
+            surplus += value.abs() * if column == row { 1.0 + 1e-14 } else { -1.0 };
+        });
+        surplus >= 0.0
+    })
 }
 
 pub(super) fn modified<'a, T: Scalar>(
