@@ -1,0 +1,51 @@
+//! Memory and threads.
+
+use rayon::ThreadPoolBuilder;
+use zolotarev::core::Progress;
+use zolotarev::{Complex64, Method, Options, Solver, Start, Stencil, SystemMatrix};
+
+use crate::checker::*;
+use crate::gallery::*;
+
+fn on_threads<R: Send>(count: usize, work: impl FnOnce() -> R + Send) -> R {
+    ThreadPoolBuilder::new().num_threads(count).build().unwrap().install(work)
+}
+
+/// Every method, and each path of ADI, on grids large enough to be shared among threads.
+fn cases() -> Vec<(Stencil<f64>, Vec<Options>)> {
+    let complex = using(Method::Sor).with_omega(Complex64::new(1.0, 0.1));
+    let few = [Method::Auto, Method::Adi, Method::Douglas, Method::Chebyshev].map(using).to_vec();
+    vec![
+        (poisson(&[200, 170]), solvers().map(using).chain([complex]).collect()),
+        (starke(184, 0.7), few.clone()),
+        (vortex(184, 0.7), few.clone()),
+        (poisson(&[33, 32, 32]), few),
+    ]
+}
+
+/// The second of two solves, and the most memory that it took on this thread.
+fn repeat(a: &Stencil<f64>, b: &[f64], options: &Options) -> (Vec<f64>, Vec<Progress>, u64) {
+    let (matrix, mut u, mut history) = (SystemMatrix::from(a), vec![0.0; b.len()], Vec::new());
+    let mut solver = Solver::new(&matrix, options).unwrap();
+    let mut solve = || {
+        u.fill(1e-3);
+        history = solver.solve(b, &mut u, Start::Guess).unwrap().history;
+    };
+    solve();
+    let peak = allocation_counter::measure(solve).bytes_max;
+    (u, history, peak)
+}
+
+#[test]
+fn repeated_solves_allocate_no_grid_and_give_the_same_bits_on_any_threads() {
+    for (a, list) in cases() {
+        let b = rough_rhs(&a);
+        for options in list {
+            let options = options.with_stopping(within(1e-8, 3));
+            let [one, three] = [1, 3].map(|count| on_threads(count, || repeat(&a, &b, &options)));
+            assert!(one.1.len() > 1 && one.0 == three.0 && one.1 == three.1, "{options:?}");
+            // With one thread, all the work is on the thread that is counted.
+            assert!(one.2 < size_of_val(&b[..]) as u64 / 2, "{} bytes for {options:?}", one.2);
+        }
+    }
+}
