@@ -135,6 +135,10 @@ pub(super) fn modified<'a, T: Scalar>(
     }
     let (ellipse, mut description) = recurrences::fit(division, options, true)?;
     let mut omega = recurrences::on_ellipse(ellipse)?.msor();
+    // Rounding can split a double factor into a conjugate pair, which is not worth complex arithmetic.
+    if omega[0].im != 0.0 && omega[0].im.abs() < 1e-6 * omega[0].re.abs() {
+        omega = [omega[0].re.into(); 2];
+    }
     // The larger colour adds the eigenvalue 1 - ω of its own factor.
     if ((omega[0] - 1.0).norm() > (omega[1] - 1.0).norm()) == (red >= black) {
         omega.reverse();
