@@ -50,7 +50,7 @@ fn forecasts_and_objections_agree_with_solves() {
     let odd_ring = assemble(torus(&[7, 7]), Walls::Dirichlet, 0.5, |_, _| [1.0, 0.0]);
     for a in [starke(9, 1.4), vortex(9, 0.5), indefinite, odd_ring] {
         let analysis = analysed(&a);
-        assert_eq!(analysis.methods.len() + analysis.inapplicable.len(), solvers().count() - 1);
+        assert_eq!(analysis.methods.len() + analysis.inapplicable.len(), Method::ALL.len() - 2);
         let attempt =
             |method| run(&a, &rough_rhs(&a), &using(method).with_stopping(within(1e-8, 1)));
         for objection in analysis.inapplicable {
@@ -59,7 +59,10 @@ fn forecasts_and_objections_agree_with_solves() {
         for forecast in analysis.methods {
             let (_, report) = attempt(forecast.method).unwrap();
             assert_eq!(report.parameters.omega, forecast.parameters.omega);
-            assert_eq!(report.parameters.accelerator, forecast.parameters.accelerator);
+            // Multigrid takes up its accelerator only when plain cycles prove slow.
+            if forecast.method != Method::Multigrid {
+                assert_eq!(report.parameters.accelerator, forecast.parameters.accelerator);
+            }
         }
     }
 }

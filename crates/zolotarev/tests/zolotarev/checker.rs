@@ -11,14 +11,19 @@ pub(crate) fn within(tolerance: f64, limit: usize) -> Stopping {
     Stopping::new(tolerance).unwrap().with_max_iterations(limit)
 }
 
-/// Everything that can be asked for as a method.
-pub(crate) fn solvers() -> impl Iterator<Item = Method> {
-    Method::ALL.iter().copied().filter(|&method| method != Method::None)
+/// Fast diagonalisation applies to too few matrices to go through the gallery.
+fn general_methods() -> impl Iterator<Item = Method> {
+    Method::ALL.iter().copied().filter(|&method| method != Method::Diagonalization)
 }
 
-/// Everything that can be asked for as a preconditioner.
+/// Those that can be asked for as a method.
+pub(crate) fn solvers() -> impl Iterator<Item = Method> {
+    general_methods().filter(|&method| method != Method::None)
+}
+
+/// Those that can be asked for as a preconditioner.
 pub(crate) fn preconditioners() -> impl Iterator<Item = Method> {
-    Method::ALL.iter().copied().filter(|method| !method.is_krylov())
+    general_methods().filter(|method| !method.is_krylov())
 }
 
 /// `A u`, from the entries and without any kernel.

@@ -8,7 +8,7 @@ use crate::checker::*;
 use crate::gallery::*;
 
 /// Those that cannot do without a grid.
-const ON_GRIDS: [Method; 4] = [Adi, Douglas, BlockAdi, LineSor];
+const ON_GRIDS: [Method; 5] = [Adi, Douglas, BlockAdi, LineSor, Multigrid];
 
 /// `refused` give an error before they start, and `failing` end with a reason.
 #[track_caller]
@@ -24,9 +24,7 @@ where
             .map_err(|error| error.to_string())
     };
     let mut surprises = Vec::new();
-    // The multigrid layer has its own gallery.
-    let is_covered = |method: &Method| method.name() != "multigrid";
-    for method in solvers().filter(is_covered) {
+    for method in solvers() {
         let verdict = verdict(using(method));
         let is_expected = match &verdict {
             Ok((zolotarev::Status::Converged, _)) => {
@@ -38,7 +36,7 @@ where
         surprises.extend((!is_expected).then(|| format!("{method}: {verdict:?}")));
     }
     let works = |method: &Method| !refused.contains(method) && !failing.contains(method);
-    for method in preconditioners().filter(is_covered).filter(works) {
+    for method in preconditioners().filter(works) {
         let verdict = verdict(using(Fgmres).with_preconditioner(method));
         let is_expected = matches!(verdict, Ok((zolotarev::Status::Converged, _)));
         surprises.extend((!is_expected).then(|| format!("fgmres with {method}: {verdict:?}")));
