@@ -35,7 +35,7 @@ const NONE: f64 = f64::INFINITY;
 const TOLERANCE: f64 = 5e-6;
 const NODES: usize = 31;
 
-/// c, and the columns of de Pillis, of Chin and Manteuffel, of Eiermann and others, and the paper's.
+/// c, and the columns of de Pillis, Chin and Manteuffel, Eiermann and others, and the paper.
 const TABLE_1: [(f64, [f64; 4]); 4] = [
     (0.2, [0.10850, 0.11696, 0.11049, 0.10794]),
     (0.4, [0.53965, 0.55520, 0.53995, 0.53340]),
