@@ -1,5 +1,6 @@
 //! General sparse matrices in compressed rows.
 
+use ndarray::ArrayView2;
 use rayon::prelude::*;
 use zolotarev_kernels::vector;
 
@@ -74,6 +75,21 @@ impl<T: Scalar> SparseMatrix<T> {
             return Err(Error::OutOfRange { row, column, order });
         }
         Self::from_rows(order, |row, visit| matrix.for_each_in_row(row, visit)).finite()
+    }
+
+    /// The entries of a square array that are not zero.
+    pub fn from_dense(dense: ArrayView2<'_, T>) -> Result<Self, Error> {
+        let (expected, found) = dense.dim();
+        if expected == 0 {
+            return Err(Error::Extents { extents: vec![0] });
+        } else if found != expected {
+            return Err(Error::Length { what: "row of a square matrix", expected, found });
+        }
+        let matrix = Self::from_rows(expected, |row, visit| {
+            let entries = dense.row(row).into_iter().copied().enumerate();
+            entries.filter(|entry| entry.1 != T::ZERO).for_each(|(at, value)| visit(at, value));
+        });
+        matrix.finite()
     }
 
     fn finite(self) -> Result<Self, Error> {
