@@ -40,6 +40,9 @@ pub enum Error {
     /// Cholesky's factorisation met a pivot that is not positive.
     #[error("the matrix is not positive definite; use the LU factorisation")]
     NotPositiveDefinite,
+    /// Elimination without pivoting lost accuracy.
+    #[error("the matrix is singular or needs pivoting; use the LU factorisation that pivots")]
+    NeedsPivoting,
     /// A matrix does not fit the analysis that is to factor it.
     #[error(
         "entry ({row}, {column}) lies outside the pattern that was analysed; analyse a matrix \

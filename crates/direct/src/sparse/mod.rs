@@ -4,6 +4,7 @@
 //! number of matrices, real or complex, whose entries lie in that pattern or on the diagonal.
 
 mod cholesky;
+mod frontal;
 mod lu;
 
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
 
 pub use self::cholesky::CholeskyAnalysis;
+pub use self::frontal::FrontalAnalysis;
 pub use self::lu::LuAnalysis;
 use crate::compiled::{Faer, Number};
 use crate::factorization::Factors;
@@ -30,6 +32,11 @@ pub fn cholesky<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Factorization<T>,
 /// The numeric phases, given the values on the analysed pattern.
 pub(crate) trait Routines<T>: Sync {
     fn lu(&self, analysis: &LuAnalysis, values: &[T]) -> Result<Arc<dyn Factors<T>>, Error>;
+    fn frontal(
+        &self,
+        analysis: &FrontalAnalysis,
+        values: &[T],
+    ) -> Result<Arc<dyn Factors<T>>, Error>;
     fn cholesky(
         &self,
         analysis: &CholeskyAnalysis,
@@ -39,6 +46,14 @@ pub(crate) trait Routines<T>: Sync {
 
 impl<T: Number> Routines<T> for Faer {
     fn lu(&self, analysis: &LuAnalysis, values: &[T]) -> Result<Arc<dyn Factors<T>>, Error> {
+        analysis.numeric(values)
+    }
+
+    fn frontal(
+        &self,
+        analysis: &FrontalAnalysis,
+        values: &[T],
+    ) -> Result<Arc<dyn Factors<T>>, Error> {
         analysis.numeric(values)
     }
 

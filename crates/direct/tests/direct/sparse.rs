@@ -2,7 +2,7 @@ use fastrand::Rng;
 use ndarray::Array2;
 use zolotarev_core::{Adjoint, Complex64, Matrix, Operator, Pattern, Preconditioner};
 use zolotarev_core::{Scalar, Shape, SparseMatrix, Stencil, Tridiagonal};
-use zolotarev_direct::sparse::{self, CholeskyAnalysis, LuAnalysis};
+use zolotarev_direct::sparse::{self, CholeskyAnalysis, FrontalAnalysis, LuAnalysis};
 use zolotarev_direct::{Error, Factorization};
 
 use crate::{distance, random, random_array};
@@ -116,4 +116,32 @@ fn bad_input_is_an_error() {
     assert!(matches!(factors.solve(&mut [1.0; 2]), Err(Error::Core(_))));
     assert!(matches!(factors.solve_columns(Array2::ones((2, 1)).view()), Err(Error::Core(_))));
     assert_eq!(factors.solve(&mut [f64::MAX; 3]), Err(Error::Overflow));
+}
+
+#[test]
+fn elimination_without_pivoting_solves_dominant_matrices() {
+    let mut rng = Rng::with_seed(9);
+    for extents in GRIDS {
+        let real = noisy_laplacian::<f64>(extents, &mut rng);
+        let complex = noisy_laplacian::<Complex64>(extents, &mut rng);
+        let analysis = FrontalAnalysis::new(&real).unwrap();
+        assert_inverts(analysis.factor(&real).unwrap(), &real, 0.0);
+        assert_inverts(analysis.factor(&complex).unwrap(), &complex, Complex64::ZERO);
+    }
+    // Patterns that are not symmetric, or not connected.
+    for order in 1..60 {
+        let mut entries: Vec<_> = (0..order).map(|row| (row, row, 9.0)).collect();
+        entries
+            .extend((1..order).map(|_| (rng.usize(..order), rng.usize(..order), random(&mut rng))));
+        let a = SparseMatrix::from_triplets(order, &entries).unwrap();
+        assert_inverts(FrontalAnalysis::new(&a).unwrap().factor(&a).unwrap(), &a, 0.0);
+    }
+}
+
+#[test]
+fn elimination_without_pivoting_refuses_small_pivots() {
+    for diagonal in [0.0, 1e-9] {
+        let a = Tridiagonal::toeplitz(20, [1.0, diagonal, 1.1]).unwrap().to_sparse();
+        assert_eq!(FrontalAnalysis::new(&a).unwrap().factor(&a).unwrap_err(), Error::NeedsPivoting);
+    }
 }
