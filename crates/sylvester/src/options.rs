@@ -1,0 +1,123 @@
+//! What the caller can choose.
+
+use zolotarev_core::Stopping;
+use zolotarev_params::adi::{Shift, Spectra};
+
+use crate::Error;
+
+/// The family of methods.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// A direct solve for small or dense coefficients and wherever ADI fails, otherwise ADI.
+    #[default]
+    Automatic,
+    /// ADI only.
+    Adi,
+    /// A direct solve only, through Schur forms.
+    Direct,
+}
+
+/// Where the shifts of ADI come from. Any choice but the default implies [`Method::Adi`].
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Shifts {
+    /// Whichever of the next three suits the spectrum and the cost of a factorisation.
+    #[default]
+    Automatic,
+    /// Zolotarev's real shifts for the intervals that Ritz values span.
+    Zolotarev,
+    /// Leja points on Ritz values. They may be complex.
+    Leja,
+    /// Ritz values on the newest columns of the factor. For Lyapunov equations only.
+    Projection,
+    /// Shifts for these bounds: `h` holds the spectrum of `A`, and `v` that of `B`. A Lyapunov
+    /// equation reads `h` alone. Wrong bounds cost steps, never correctness.
+    Bounds(Box<Spectra>),
+    /// These steps, repeated as needed. A step solves with `A + p I` and `B + q I`; in a Lyapunov
+    /// equation, with `A + p E` alone, and the real part of `p` is negative. For real data, a
+    /// complex step brings its conjugate along unless that comes next.
+    Given(Vec<Shift>),
+}
+
+/// The options of all three solvers.
+///
+/// The default is a tolerance of 1e-10, at most 1,000 steps, automatic choices, compression, and
+/// 2 GiB for factorisations.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Options {
+    pub(crate) stopping: Stopping,
+    method: Method,
+    pub(crate) shifts: Shifts,
+    pub(crate) compress: bool,
+    pub(crate) memory: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let stopping = Stopping::new(1e-10).expect("the tolerance is in range");
+        Self {
+            stopping: stopping.with_max_iterations(1000),
+            method: Method::default(),
+            shifts: Shifts::default(),
+            compress: true,
+            memory: 1 << 31,
+        }
+    }
+}
+
+impl Options {
+    /// Sets the tolerance on the relative residual, and the most steps. A conjugate pair is two.
+    #[must_use]
+    pub fn with_stopping(self, stopping: Stopping) -> Self {
+        Self { stopping, ..self }
+    }
+
+    /// Sets the family of methods.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets where the shifts come from.
+    #[must_use]
+    pub fn with_shifts(self, shifts: Shifts) -> Self {
+        Self { shifts, ..self }
+    }
+
+    /// Sets whether low-rank factors lose the columns that the tolerance does not need.
+    #[must_use]
+    pub fn with_compression(self, compress: bool) -> Self {
+        Self { compress, ..self }
+    }
+
+    /// Limits the bytes of the factorisations that are kept for reuse. One is always kept.
+    #[must_use]
+    pub fn with_memory(self, memory: usize) -> Self {
+        Self { memory, ..self }
+    }
+
+    /// The tolerance and the most steps.
+    pub fn stopping(&self) -> Stopping {
+        self.stopping
+    }
+
+    /// The method that the options amount to, unless they are at fault.
+    pub(crate) fn checked_method(&self) -> Result<Method, Error> {
+        if let Shifts::Given(steps) = &self.shifts {
+            if steps.is_empty() {
+                return Err(Error::Options("the list of shifts is empty; give at least one"));
+            }
+            if let Some(shift) = steps.iter().flat_map(|s| [s.p, s.q]).find(|z| !z.is_finite()) {
+                return Err(Error::Shift { shift, remedy: "give finite numbers" });
+            }
+        }
+        match (self.method, &self.shifts) {
+            (method, Shifts::Automatic) => Ok(method),
+            (Method::Direct, _) => {
+                Err(Error::Options("a direct solve takes no shifts; drop them, or choose ADI"))
+            }
+            _ => Ok(Method::Adi),
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! The built-in shifted solver: banded, dense or sparse factorisations of `A + p E`.
+//!
+//! A sparse pattern is ordered once for all shifts. Cholesky's factorisation is used wherever the
+//! shifted matrix or its negative is positive definite, and LU pivots only where it has to.
+
+use std::sync::{Arc, OnceLock};
+
+use ndarray::{ArrayViewMut2, Axis};
+use rayon::prelude::*;
+use zolotarev_core::{Complex64, Matrix, Operator, Scalar, SparseMatrix};
+use zolotarev_direct::sparse::{CholeskyAnalysis, FrontalAnalysis, LuAnalysis};
+use zolotarev_direct::{self as direct, Factorization, dense};
+use zolotarev_kernels::banded::BandedLu;
+
+use super::{Inverse, Pencil, ShiftedSolver};
+use crate::Error;
+use crate::block::{self, cast};
+
+/// Up to this many bands beside the diagonal, the banded factorisation wins whatever they hold.
+const NARROW: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Storage {
+    /// The bands below and above the diagonal.
+    Banded([usize; 2]),
+    Dense,
+    Sparse,
+}
+
+#[derive(Debug)]
+pub(crate) struct Factorizer<T> {
+    /// `A`, on the union of the two patterns.
+    a: SparseMatrix<T>,
+    /// The values of `E` on that pattern.
+    mass: Vec<T>,
+    storage: Storage,
+    is_hermitian: bool,
+    cholesky: OnceLock<Result<CholeskyAnalysis, direct::Error>>,
+    frontal: OnceLock<Result<FrontalAnalysis, direct::Error>>,
+    lu: OnceLock<Result<LuAnalysis, direct::Error>>,
+}
+
+impl<T: Scalar> Factorizer<T> {
+    pub(crate) fn new(pencil: &Pencil<T>) -> Result<Arc<Self>, Error> {
+        let order = pencil.order();
+        let identity;
+        let mass = match &pencil.mass {
+            Some(mass) => mass,
+            None => {
+                let (starts, columns) = ((0..=order).collect(), (0..order).collect());
+                identity =
+                    SparseMatrix::from_compressed_rows(starts, columns, vec![T::ONE; order])?;
+                &identity
+            }
+        };
+        let a = pencil.a.combined(T::ONE, T::ZERO, mass)?;
+        let bands = a.entries().fold([0, 0], |[lower, upper]: [usize; 2], (row, column, _)| {
+            [lower.max(row.saturating_sub(column)), upper.max(column.saturating_sub(row))]
+        });
+        let storage = match bands[0] + bands[1] {
+            ..=NARROW => Storage::Banded(bands),
+            _ if block::is_dense(&a) => Storage::Dense,
+            width if width <= 2 * a.values().len() / order => Storage::Banded(bands),
+            _ => Storage::Sparse,
+        };
+        Ok(Arc::new(Self {
+            mass: a.entries().map(|(row, column, _)| mass.get(row, column)).collect(),
+            a,
+            storage,
+            is_hermitian: pencil.is_hermitian(),
+            cholesky: OnceLock::new(),
+            frontal: OnceLock::new(),
+            lu: OnceLock::new(),
+        }))
+    }
+
+    pub(crate) fn is_banded(&self) -> bool {
+        matches!(self.storage, Storage::Banded(_))
+    }
+
+    /// Whether `matrix`, which is Hermitian and lies in the symmetrised pattern, is positive
+    /// definite by more than rounding.
+    pub(crate) fn is_definite(&self, matrix: &SparseMatrix<T>) -> Result<bool, Error> {
+        match self.cholesky()?.factor(matrix) {
+            Ok(_) => Ok(true),
+            Err(direct::Error::NotPositiveDefinite | direct::Error::Singular { .. }) => Ok(false),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn cholesky(&self) -> Result<&CholeskyAnalysis, direct::Error> {
+        let analyse = || CholeskyAnalysis::new(&self.a.hermitian_part());
+        self.cholesky.get_or_init(analyse).as_ref().map_err(Clone::clone)
+    }
+
+    fn frontal(&self) -> Result<&FrontalAnalysis, direct::Error> {
+        self.frontal.get_or_init(|| FrontalAnalysis::new(&self.a)).as_ref().map_err(Clone::clone)
+    }
+
+    fn lu(&self) -> Result<&LuAnalysis, direct::Error> {
+        self.lu.get_or_init(|| LuAnalysis::new(&self.a)).as_ref().map_err(Clone::clone)
+    }
+
+    /// `sign · (A + shift · E)`.
+    fn shifted<W: Scalar>(&self, shift: W, sign: f64) -> SparseMatrix<W> {
+        let mut mass = self.mass.iter().map(|&value| cast::<T, W>(value));
+        self.a.map(|_, _, a| (cast::<T, W>(a) + shift * mass.next().unwrap_or_default()) * sign)
+    }
+
+    fn factor<W: Scalar>(&self, shift: W) -> Result<Box<dyn Inverse<W>>, Error> {
+        let singular = Error::SingularShift { shift: shift.into() };
+        let factors = match self.storage {
+            Storage::Banded(bands) => {
+                let lu = BandedLu::new(self.a.order(), bands, self.shifted(shift, 1.0).entries());
+                return if lu.is_singular() { Err(singular) } else { Ok(Box::new(lu)) };
+            }
+            Storage::Dense => {
+                dense::lu(self.shifted(shift, 1.0).to_dense().view()).map(Signed::plus)
+            }
+            Storage::Sparse => self.factor_sparse(shift),
+        };
+        match factors {
+            Ok(factors) => Ok(Box::new(factors)),
+            Err(direct::Error::Singular { .. }) => Err(singular),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn factor_sparse<W: Scalar>(&self, shift: W) -> Result<Signed<W>, direct::Error> {
+        if self.is_hermitian && shift.im() == 0.0 {
+            // A definite matrix has the sign of any diagonal entry, and this is the first.
+            let first = self.a.values().first().zip(self.mass.first());
+            let sign = first.map_or(1.0, |(a, e)| (a.re() + shift.re() * e.re()).signum());
+            match self.cholesky()?.factor(&self.shifted(shift, sign)) {
+                Err(direct::Error::NotPositiveDefinite) => {}
+                factors => return Ok(Signed { factors: factors?, sign }),
+            }
+        }
+        let matrix = self.shifted(shift, 1.0);
+        match self.frontal()?.factor(&matrix) {
+            Err(direct::Error::NeedsPivoting) => self.lu()?.factor(&matrix).map(Signed::plus),
+            factors => factors.map(Signed::plus),
+        }
+    }
+}
+
+impl<T: Scalar> ShiftedSolver<T> for Factorizer<T> {
+    fn real(&self, shift: f64) -> Result<Box<dyn Inverse<T>>, Error> {
+        self.factor(T::from(shift))
+    }
+
+    fn complex(&self, shift: Complex64) -> Result<Box<dyn Inverse<Complex64>>, Error> {
+        self.factor(shift)
+    }
+
+    fn cost(&self) -> f64 {
+        match self.storage {
+            Storage::Banded([lower, _]) => 3.0 + lower as f64 / 4.0,
+            Storage::Dense => 3.0 + self.a.order() as f64 / 20.0,
+            Storage::Sparse => 20.0,
+        }
+    }
+
+    fn memory(&self) -> usize {
+        let order = self.a.order();
+        match self.storage {
+            Storage::Banded([lower, upper]) => order * (2 * lower + upper + 2) * size_of::<T>(),
+            Storage::Dense => order * order * size_of::<T>(),
+            Storage::Sparse if self.is_hermitian => self.cholesky().map_or(0, |a| a.memory::<T>()),
+            Storage::Sparse => match self.lu.get() {
+                Some(Ok(pivoting)) => pivoting.memory::<T>(),
+                _ => self.frontal().map_or(0, |analysis| analysis.memory::<T>()),
+            },
+        }
+    }
+}
+
+impl<T: Scalar> Inverse<T> for BandedLu<T> {
+    fn solve(&self, mut columns: ArrayViewMut2<'_, T>) -> Result<(), Error> {
+        if let Some(by_rows) = columns.as_slice_mut() {
+            BandedLu::solve(self, by_rows);
+        } else {
+            let mut copy = columns.as_standard_layout().into_owned();
+            BandedLu::solve(self, block::entries_mut(&mut copy));
+            columns.assign(&copy);
+        }
+        Ok(())
+    }
+}
+
+/// The factors of `sign` times a matrix.
+struct Signed<T> {
+    factors: Factorization<T>,
+    sign: f64,
+}
+
+impl<T> Signed<T> {
+    fn plus(factors: Factorization<T>) -> Self {
+        Self { factors, sign: 1.0 }
+    }
+}
+
+impl<T: Scalar> Inverse<T> for Signed<T> {
+    fn solve(&self, mut columns: ArrayViewMut2<'_, T>) -> Result<(), Error> {
+        let half = columns.ncols().div_ceil(2);
+        let halves: Vec<_> = columns.axis_chunks_iter_mut(Axis(1), half).collect();
+        halves.into_par_iter().for_each(|mut half| match self.factors.solve_columns(half.view()) {
+            Ok(solved) => half.zip_mut_with(&solved, |to, &from| *to = from * self.sign),
+            // Only overflow can fail here, and the iteration reports that as divergence.
+            Err(_) => half.fill(T::from(f64::NAN)),
+        });
+        Ok(())
+    }
+}
