@@ -79,6 +79,16 @@ pub enum Error {
         /// What it needs, and what to do otherwise.
         reason: &'static str,
     },
+    /// A mass matrix lies on another grid than the operator.
+    #[error(
+        "E lies on a grid of shape {found:?}; give it the grid of A, {expected:?}, and its periodic axes"
+    )]
+    MassGrid {
+        /// The shape of the operator's grid, slowest axis first.
+        expected: Vec<usize>,
+        /// That of the mass matrix.
+        found: Vec<usize>,
+    },
     /// The right-hand side is an array of another shape than the grid.
     #[error("the right-hand side has the shape {found:?}; give {expected:?}, or one flat vector")]
     Shape {

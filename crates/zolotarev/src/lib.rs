@@ -24,6 +24,7 @@
 //! | set up once and solve many times, from any guess | [`Solver`] |
 //! | pick a method, or its parameters | [`Options`], [`Method`] |
 //! | see the spectrum, and what each method would do | [`analyze`] |
+//! | solve a Sylvester or Lyapunov equation | [`sylvester`], [`ShiftedGridSolver`] |
 //!
 //! This crate composes the layers below, each of which is also a crate of its own.
 
@@ -38,6 +39,7 @@ mod null_space;
 mod options;
 mod reduction;
 mod report;
+mod shifted;
 mod solution;
 mod solver;
 mod structure;
@@ -51,6 +53,7 @@ pub use options::{
     Blocks, MultigridCycle, Options, Ordering, Precision, ShiftRegion, Smoother, Variant,
 };
 pub use report::{Abandoned, MultigridParameters, Parameters, Prediction, Report};
+pub use shifted::ShiftedGridSolver;
 pub use solution::{Solution, solve, solve_problem};
 pub use solver::{Solver, Start};
 pub use zolotarev_core::{Complex64, Scalar, Separable, SparseMatrix, Status, Stencil, Stopping};
@@ -59,4 +62,5 @@ pub use {
     zolotarev_discretize as discretize, zolotarev_io as io, zolotarev_kernels as kernels,
     zolotarev_krylov as krylov, zolotarev_multigrid as multigrid, zolotarev_params as params,
     zolotarev_spectral as spectral, zolotarev_stationary as stationary,
+    zolotarev_sylvester as sylvester,
 };
