@@ -5,17 +5,18 @@ mod hammarling;
 mod iteration;
 mod projection;
 mod shifts;
+mod stability;
 
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2};
 use zolotarev_core::{Matrix, Monitor, Operator, Scalar, SparseMatrix, Status, Unmonitored};
-use zolotarev_direct::{self as direct, dense};
+use zolotarev_direct::dense;
 
 use self::hammarling::Hammarling;
 use self::iteration::Iteration;
 use crate::report::Log;
-use crate::shifted::{Cache, Factorizer, Pencil, is_hermitian};
+use crate::shifted::{Cache, Factorizer, Pencil};
 use crate::{Algorithm, Error, Method, Options, Report, ShiftedSolver, Shifts, block};
 
 /// Up to this order the direct solve is used. It takes a fraction of a second.
@@ -158,7 +159,7 @@ impl<T: Scalar> Lyapunov<T> {
             let (pencil, factorizer) = (&self.pencil, self.factorizer.as_deref());
             let is_banded = factorizer.is_some_and(Factorizer::is_banded);
             let (is_proven, spectrum) = rayon::join(
-                || factorizer.map_or(Ok(false), |factorizer| is_dissipative(pencil, factorizer)),
+                || stability::is_proven(pencil, factorizer),
                 || shifts::Spectrum::new(pencil, &mut self.cache, &self.options.shifts, is_banded),
             );
             self.is_stable |= is_proven?;
@@ -291,24 +292,6 @@ fn pencil<T: Scalar>(
         mass.values().len() == a.order() && mass.entries().all(|(i, j, e)| i == j && e == T::ONE)
     };
     Ok(Pencil { a: a.to_sparse(), mass: mass.filter(|mass| !is_identity(mass)).cloned() })
-}
-
-/// Whether `E` and `-(A + A*)` are positive definite, which proves stability. For a Hermitian `A`
-/// the converse holds too.
-fn is_dissipative<T: Scalar>(pencil: &Pencil<T>, solver: &Factorizer<T>) -> Result<bool, Error> {
-    if let Some(mass) = &pencil.mass
-        && !(is_hermitian(mass) && solver.is_definite(mass)?)
-    {
-        return match direct::sparse::lu(mass) {
-            Ok(_) => Ok(false),
-            Err(direct::Error::Singular { .. }) => Err(Error::SingularMass),
-            Err(error) => Err(error.into()),
-        };
-    }
-    match solver.is_definite(&pencil.a.hermitian_part().map(|_, _, value| -value))? {
-        false if is_hermitian(&pencil.a) => Err(Error::Unstable { eigenvalue: None }),
-        is_definite => Ok(is_definite),
-    }
 }
 
 /// No shift has a positive real part, so a singular `A + p E` reveals an unstable eigenvalue.

@@ -169,6 +169,8 @@ fn an_unstable_matrix_is_reported_even_if_b_misses_the_mode() {
         shifted(grid(18, 0.0), 0.06),
         shifted(grid(18, 0.2), 0.2),
         grid(18, 0.5),
+        // Diagonally dominant, but singular.
+        with_block([[-1.0, 1.0], [2.0, -2.0]]),
         with_block([[0.1, 2.0], [-2.0, 0.1]]),
         with_block([[0.0, 2.0], [-2.0, 0.0]]),
         with_block([[0.0, 0.0], [0.0, -1.0]]),

@@ -22,7 +22,7 @@ fn hankel_singular_values_match_the_published_ones() {
         let [b, c] = ["B.mtx", "C.mtx"].map(|file| read(file).into_matrix().unwrap());
         let published = read("hsv.txt").into_array::<f64>().unwrap();
         let largest = published.fold(0.0, |most: f64, &value| most.max(value));
-        for options in [Options::default(), by(Method::Adi).with_stopping(stopping(1e-11, 1000))] {
+        for options in [Options::default(), by(Method::Adi)] {
             let p = Lyapunov::new(&a, None, &options).unwrap().solve(b.view()).unwrap();
             let q = Lyapunov::transposed(&a, None, &options).unwrap().solve(c.view()).unwrap();
             let found = hankel_singular_values(p.factor.view(), q.factor.view(), None).unwrap();
@@ -30,11 +30,7 @@ fn hankel_singular_values_match_the_published_ones() {
                 published.iter().enumerate().filter(|(_, value)| **value > 1e-4 * largest);
             let error =
                 checked.map(|(k, value)| (found[k] / value - 1.0).abs()).fold(0.0, f64::max);
-            println!(
-                "{name} by {}: largest relative error {error:.1e} {:?}",
-                p.report.method,
-                [&p, &q].map(|g| (g.report.outcome.iterations, g.report.outcome.relative_residual))
-            );
+            println!("{name} by {} and {}: error {error:.1e}", p.report.method, q.report.method);
             assert!(p.report.is_converged() && q.report.is_converged() && error < 1e-6);
         }
     }
