@@ -196,7 +196,7 @@ fn complex(text: &str) -> Result<Complex64, &'static str> {
     number.ok_or("give a finite number, such as 0.5 or 2-1.5i")
 }
 
-fn shift(text: &str) -> Result<Shift, &'static str> {
+pub(crate) fn shift(text: &str) -> Result<Shift, &'static str> {
     let (p, q) = text.split_once(':').unwrap_or((text, text));
     Ok(Shift::new(complex(p)?, complex(q)?))
 }

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod completions;
+mod equations;
 mod example;
 mod export;
 mod shifts;
@@ -17,6 +18,8 @@ pub(crate) enum Command {
     Solve(Box<solve::Solve>),
     Analyze(Box<analyze::Analyze>),
     Shifts(shifts::Shifts),
+    Sylvester(Box<equations::Sylvester>),
+    Lyapunov(Box<equations::Lyapunov>),
     Export(export::Export),
     Example(example::Example),
     Completions(completions::Completions),
@@ -28,6 +31,8 @@ impl Command {
             Self::Solve(command) => command.run(console),
             Self::Analyze(command) => command.run(console),
             Self::Shifts(command) => command.run(console),
+            Self::Sylvester(command) => command.run(console),
+            Self::Lyapunov(command) => command.run(console),
             Self::Export(command) => command.run(console),
             Self::Example(command) => command.run(console),
             Self::Completions(command) => command.run(console),
