@@ -14,15 +14,15 @@ use zolotarev_core::{Complex64, Matrix, Monitor, Scalar, Status, Unmonitored};
 use zolotarev_direct::dense;
 use zolotarev_params::adi::Shift;
 
-use super::{Plan, Route, Side, Sides, direct, poles};
+use super::{Plan, Route, Side, Sides, Workload, direct, poles};
 use crate::block::{self, cast};
 use crate::report::Log;
 use crate::rules::group_size;
 use crate::schur::check_order;
 use crate::{Algorithm, Error, Options, Report};
 
-/// The rank of `F G*` that the shifts are priced for.
-const TYPICAL_RANK: usize = 3;
+/// Shifts are priced for a typical rank of `F G*`. Two complex steps share one solve.
+const WORKLOAD: Workload = Workload { columns: 3, complex_cost: 1.25 };
 
 /// The result of [`FactoredSylvester::solve`]: `X = left · right*`.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,8 +53,7 @@ impl<T: Scalar> FactoredSylvester<T> {
     pub fn new(a: &impl Matrix<T>, b: &impl Matrix<T>, options: &Options) -> Result<Self, Error> {
         let _span = tracing::info_span!("factored_setup", m = a.order(), n = b.order()).entered();
         let mut sides = Sides::new(a, b, options)?;
-        let route =
-            sides.route(options, TYPICAL_RANK, a.order().max(b.order()) <= direct::SMALL)?;
+        let route = sides.route(options, WORKLOAD, a.order().max(b.order()) <= direct::SMALL)?;
         if let Route::Direct(_) = route {
             check_order(a.order().saturating_mul(b.order()).isqrt())?;
         }

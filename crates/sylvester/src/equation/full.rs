@@ -14,7 +14,7 @@ use zolotarev_kernels::tiles::TiledSweeps;
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_params::adi::Shift;
 
-use super::{Direct, Route, Sides, direct, poles};
+use super::{Direct, Route, Sides, Workload, direct, poles};
 use crate::block::{self, cast};
 use crate::report::Log;
 use crate::shifted::Shifted;
@@ -56,8 +56,9 @@ impl<T: Scalar> Sylvester<T> {
         let is_dense = sides.both.iter().any(|side| {
             block::is_dense(&side.pencil.a) && side.pencil.order() <= crate::schur::MAX_ORDER
         });
+        let workload = Workload { columns: short, complex_cost: 3.0 };
         let route =
-            sides.route(options, short, is_dense || short <= THIN || long <= direct::SMALL)?;
+            sides.route(options, workload, is_dense || short <= THIN || long <= direct::SMALL)?;
         let (options, residual) = (options.clone(), Vec::new());
         Ok(Self { sides, route, options, sweeps: None, complex_sweeps: None, residual })
     }

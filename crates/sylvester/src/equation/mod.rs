@@ -13,7 +13,7 @@ use zolotarev_params::adi::Shift;
 use self::direct::Direct;
 pub use self::factored::{FactoredSolution, FactoredSylvester};
 pub use self::full::{Solution, Sylvester};
-use self::plan::Plan;
+use self::plan::{Plan, Workload};
 use crate::shifted::{Cache, Factorizer, Pencil};
 use crate::{Error, Method, Options, Shifts, block};
 
@@ -71,26 +71,25 @@ impl<T: Scalar> Sides<T> {
         Ok([left?, right?])
     }
 
-    /// Chooses the route for right-hand sides of `columns` columns. Either route shows that the
-    /// equation is regular.
+    /// Chooses the route. Either one shows that the equation is regular.
     fn route(
         &mut self,
         options: &Options,
-        columns: usize,
+        workload: Workload,
         prefers_direct: bool,
     ) -> Result<Route, Error> {
         let method = options.checked_method()?;
         if method == Method::Direct || method == Method::Automatic && prefers_direct {
             return Direct::new(self).map(Route::Direct);
         }
-        let plan = Plan::new(self, &options.shifts, options.stopping.tolerance(), columns)?;
+        let plan = Plan::new(self, &options.shifts, options.stopping.tolerance(), workload)?;
         match plan {
             Some(plan) if plan.shows_regularity() => Ok(Route::Adi(plan)),
             None if method == Method::Automatic => Direct::new(self).map(Route::Direct),
             // The caller's choice has failed or is slow. Is the equation to blame?
             _ => {
                 let is_regular = options.shifts != Shifts::Automatic
-                    && Plan::new(self, &Shifts::Automatic, 1e-2, columns)?.is_some();
+                    && Plan::new(self, &Shifts::Automatic, 1e-2, workload)?.is_some();
                 if !is_regular && let Err(error @ Error::Singular { .. }) = Direct::new(self) {
                     return Err(error);
                 }

@@ -25,6 +25,15 @@ const MOST_STEPS: usize = 1000;
 /// A trial must gain a tenth in this many steps, or in a cycle if that is longer.
 const PATIENCE: usize = 32;
 
+/// What the steps of a solve cost.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Workload {
+    /// The columns that a step solves for.
+    pub(super) columns: usize,
+    /// For real data, the cost of a complex step over that of a real one.
+    pub(super) complex_cost: f64,
+}
+
 /// A cycle, and how it did in the trial.
 #[derive(Debug)]
 pub(super) struct Plan {
@@ -41,13 +50,13 @@ impl Plan {
         sides: &mut Sides<T>,
         shifts: &Shifts,
         tolerance: f64,
-        columns: usize,
+        workload: Workload,
     ) -> Result<Option<Self>, Error> {
         let _span = tracing::debug_span!("sylvester_shifts").entered();
         let caches = sides.both.each_ref().map(|side| &side.cache);
         let budget = Budget {
             tolerance: tolerance.max(f64::EPSILON) / 4.0,
-            shift_cost: caches[0].cost().max(caches[1].cost()) / columns as f64,
+            shift_cost: caches[0].cost().max(caches[1].cost()) / workload.columns as f64,
             capacity: caches[0].capacity().min(caches[1].capacity()),
         };
         let given = match shifts {
@@ -60,7 +69,7 @@ impl Plan {
             }
             _ => {
                 let Some([h, v]) = survey(sides)? else { return Ok(None) };
-                for cycle in candidates::<T>([&h, &v], shifts, budget) {
+                for cycle in candidates::<T>([&h, &v], shifts, budget, workload) {
                     match Self::tried(sides, cycle, budget.tolerance) {
                         Ok(plan) if plan.reaches(budget.tolerance.min(plan.regular)) => {
                             return Ok(Some(plan));
@@ -178,6 +187,7 @@ fn candidates<T: Scalar>(
     points: [&[Complex64]; 2],
     shifts: &Shifts,
     budget: Budget,
+    workload: Workload,
 ) -> impl Iterator<Item = Cycle> {
     let steps = move |cycle: &Cycle| budget.steps(cycle.factor.unwrap_or(1.0));
     let intervals = rules::intervals(points).filter(|_| *shifts != Shifts::Leja);
@@ -192,8 +202,7 @@ fn candidates<T: Scalar>(
         Cycle::leja::<T>(&spectra.ok()?, budget).ok()
     };
     let mut leja = wants_leja.then_some(leja).into_iter().filter_map(|make| make());
-    // Complex shifts make real data about three times dearer.
-    let penalty = if T::IS_COMPLEX { 1.0 } else { 3.0 };
+    let penalty = if T::IS_COMPLEX { 1.0 } else { workload.complex_cost };
     let cost = |cycle: &Cycle| steps(cycle) * if cycle.is_real() { 1.0 } else { penalty };
     let mut first = Vec::from_iter(real);
     if first.iter().all(|real| steps(real) > 1.2 * penalty * on_intervals) {

@@ -33,7 +33,8 @@ fn compression_keeps_the_tolerance_with_fewer_columns() {
 #[test]
 fn conjugate_pairs_give_real_factors() {
     let (a, b) = (toeplitz(150, &[-21.0, 2.0, 19.0]), toeplitz(110, &[14.0, 2.0, -16.0]));
-    assert!(!solved(&a, &b, &Options::default()).report.shifts.iter().all(Shift::is_real));
+    let report = solved(&a, &b, &Options::default()).report;
+    assert!(!report.shifts.iter().all(Shift::is_real), "{report:?}");
     let (a, b) = (toeplitz(150, &[-4.0, 2.0, 2.0]), toeplitz(110, &[1.0, 2.0, -3.0]));
     let z = Complex64::new;
     let mixed = vec![Shift::new(2.0, z(2.0, 3.0)), Shift::new(z(1.0, -2.0), 1.5), Shift::same(0.3)];

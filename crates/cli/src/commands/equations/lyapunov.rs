@@ -47,7 +47,8 @@ impl Lyapunov {
         let run = Run::start(&self.flags, console, &inputs, vec![self.out.as_deref()])?;
         let (a, b) = (DataFile::read(&self.a)?, DataFile::read(&self.b)?);
         let mass = self.mass.as_ref().map(DataFile::read).transpose()?;
-        match mass.iter().chain([&a, &b]).any(DataFile::is_complex) {
+        let is_complex = mass.iter().chain([&a, &b]).any(DataFile::is_complex);
+        match is_complex {
             true => self.solve::<Complex64>(run, [a, b], mass, &options),
             false => self.solve::<f64>(run, [a, b], mass, &options),
         }

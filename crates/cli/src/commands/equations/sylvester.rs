@@ -62,7 +62,8 @@ impl Sylvester {
         let (a, b) = (DataFile::read(&self.a)?, DataFile::read(&self.b)?);
         let rest =
             [c, f, g].into_iter().flatten().map(DataFile::read).collect::<Result<Vec<_>, _>>()?;
-        match rest.iter().chain([&a, &b]).any(DataFile::is_complex) {
+        let is_complex = rest.iter().chain([&a, &b]).any(DataFile::is_complex);
+        match is_complex {
             true => solve::<Complex64>(run, [a, b], rest, &options),
             false => solve::<f64>(run, [a, b], rest, &options),
         }
