@@ -16,7 +16,7 @@ use zolotarev::{Scalar, Stopping};
 pub(crate) use self::lyapunov::Lyapunov;
 pub(crate) use self::sylvester::Sylvester;
 use crate::exit::Failure;
-use crate::options::{shift, tolerance};
+use crate::options::{numbers, shift, tolerance};
 use crate::text;
 
 #[derive(Debug, Args)]
@@ -106,11 +106,9 @@ impl Flags {
     }
 }
 
-fn interval(text: &str) -> Result<Interval, &'static str> {
-    let (low, high) = text.split_once(',').unwrap_or_default();
-    let ends = low.trim().parse().ok().zip(high.trim().parse().ok());
-    let interval = ends.and_then(|(low, high)| Interval::new(low, high).ok());
-    interval.ok_or("give two numbers, the smaller first, such as 0.01,4")
+fn interval(text: &str) -> Result<Interval, Failure> {
+    let [lower, upper] = numbers(text, "0.01,4")?;
+    Ok(Interval::new(lower, upper)?)
 }
 
 /// The matrix in `file`, which must have the shape `expected`. A vector can be a row or a column.
