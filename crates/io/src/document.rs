@@ -55,7 +55,7 @@ impl Document {
         Error::new(self.place(mark), fault)
     }
 
-    fn place(&self, mark: &Mark) -> Place {
+    pub(crate) fn place(&self, mark: &Mark) -> Place {
         let before = self.text.char_indices().take_while(|(start, _)| *start < mark.offset);
         let (line, column) =
             before.fold(
@@ -191,10 +191,17 @@ impl<'a> Item<'a> {
     pub(crate) fn expression(&self, scope: &Scope) -> Result<Expression, Error> {
         let text = self.word()?;
         Expression::compile(text, scope).map_err(|(offset, fault): Located| {
-            // A string with escapes is not in the file as it reads, so point at its start.
-            let start = self.document.text[self.value.span()].find(text);
-            let offset = self.mark.offset + start.map_or(0, |start| start + offset);
-            self.document.error(&Mark { offset, ..self.mark.clone() }, fault)
+            self.document.error(&self.marks_within(text)(offset), fault)
         })
+    }
+
+    /// The mark of each byte of `text`, which is this string.
+    pub(crate) fn marks_within(&self, text: &str) -> impl Fn(usize) -> Mark {
+        // A string with escapes is not in the file as it reads, so point at its start.
+        let start = self.document.text[self.value.span()].find(text);
+        move |offset| Mark {
+            offset: self.mark.offset + start.map_or(0, |start| start + offset),
+            ..self.mark.clone()
+        }
     }
 }

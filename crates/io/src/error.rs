@@ -250,6 +250,9 @@ pub enum Fault {
     /// The problem cannot be discretised.
     #[error(transparent)]
     Discretize(#[from] zolotarev_discretize::Error),
+    /// Another layer refuses what the file describes.
+    #[error(transparent)]
+    Rejected(Box<dyn std::error::Error + Send + Sync>),
     /// A file that a problem file names has a fault of its own.
     #[error(transparent)]
     Nested(Error),

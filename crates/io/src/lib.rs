@@ -20,6 +20,7 @@
 //!
 //! Every [`Error`] has a [`Place`] and a [`Fault`].
 
+mod core_file;
 mod document;
 mod error;
 mod expression;
@@ -28,6 +29,7 @@ mod problem;
 mod read;
 mod write;
 
+pub use core_file::{CoreBoundary, CoreFile, CoreMaterial};
 pub use error::{Error, Fault, Place};
 pub use expression::{Expression, Scope};
 pub use memory::check_memory;
@@ -35,5 +37,5 @@ pub use problem::{ProblemFile, Setting, SolverSettings};
 pub use read::{DataFile, read_text};
 pub use write::{
     check_array_output, check_matrix_output, check_output, write_array, write_atomically,
-    write_field, write_matrix,
+    write_field, write_fields, write_matrix,
 };

@@ -23,6 +23,7 @@
 //! | solve with your own stencil or sparse matrix | [`solve`] |
 //! | set up once and solve many times, from any guess | [`Solver`] |
 //! | pick a method, or its parameters | [`Options`], [`Method`] |
+//! | find a reactor's criticality | [`read_core`], [`reactor`] |
 //! | see the spectrum, and what each method would do | [`analyze`] |
 //! | solve a Sylvester or Lyapunov equation | [`sylvester`], [`ShiftedGridSolver`] |
 //!
@@ -30,6 +31,7 @@
 
 mod analysis;
 mod auto;
+mod core_file;
 mod engine;
 mod error;
 mod matrix;
@@ -46,6 +48,7 @@ mod structure;
 mod symmetry;
 
 pub use analysis::{Analysis, Attempt, Enclosure, Forecast, Objection, analyze};
+pub use core_file::{build_core, read_core};
 pub use error::Error;
 pub use matrix::SystemMatrix;
 pub use method::Method;
@@ -61,6 +64,6 @@ pub use {
     ndarray, zolotarev_core as core, zolotarev_direct as direct,
     zolotarev_discretize as discretize, zolotarev_io as io, zolotarev_kernels as kernels,
     zolotarev_krylov as krylov, zolotarev_multigrid as multigrid, zolotarev_params as params,
-    zolotarev_spectral as spectral, zolotarev_stationary as stationary,
-    zolotarev_sylvester as sylvester,
+    zolotarev_reactor as reactor, zolotarev_spectral as spectral,
+    zolotarev_stationary as stationary, zolotarev_sylvester as sylvester,
 };

@@ -14,7 +14,7 @@ enum State {
 }
 
 /// Defines each constant after those it uses, depth first but without recursion.
-pub(super) fn read(table: Option<Item<'_>>) -> Result<Scope, Error> {
+pub(crate) fn read(table: Option<Item<'_>>) -> Result<Scope, Error> {
     let mut scope = Scope::new(0);
     let entries = table.map_or(Ok(Vec::new()), |table| table.entries())?;
     // With every name known from the start, a misspelt one gets its suggestion.

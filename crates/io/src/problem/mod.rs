@@ -1,6 +1,6 @@
 //! Problem files.
 
-mod constants;
+pub(crate) mod constants;
 mod fields;
 mod grid;
 
@@ -81,13 +81,7 @@ impl ProblemFile {
     }
 
     fn from_top(top: &Item<'_>, document: &Document) -> Result<Self, Error> {
-        // A newer format may have keys that are unknown here, so its number is checked first.
-        if let Some(format) = top.get("format") {
-            let found = format.count(&Scope::new(0))?;
-            if found > FORMAT {
-                return Err(format.error(Fault::NewerFormat { found, newest: FORMAT }));
-            }
-        }
+        check_format(top)?;
         #[rustfmt::skip]
         let [_, constants, grid, equation, boundary, discretization, solver] = top.keys([
             "format", "constants", "grid", "equation", "boundary", "discretization", "solver",
@@ -142,6 +136,15 @@ impl ProblemFile {
     /// Finds the key behind a later fault of this problem, such as one in the exact solution.
     pub fn locate(&self, error: discretize::Error) -> Error {
         locate(error, &self.document, &self.marks)
+    }
+}
+
+/// A newer format may have keys that are unknown here, so its number is checked before them.
+pub(crate) fn check_format(top: &Item<'_>) -> Result<(), Error> {
+    let Some(format) = top.get("format") else { return Ok(()) };
+    match format.count(&Scope::new(0))? {
+        ..=FORMAT => Ok(()),
+        found => Err(format.error(Fault::NewerFormat { found, newest: FORMAT })),
     }
 }
 

@@ -64,7 +64,8 @@ pub fn write_array<'a, T: Scalar, D: Dimension>(
     path: impl AsRef<Path>,
     array: impl AsArray<'a, T, D>,
 ) -> Result<(), Error> {
-    write(path.as_ref(), "u", array.into().into_dyn(), None)
+    let array = array.into().into_dyn();
+    write(path.as_ref(), &["u"], array.view(), array.shape(), None)
 }
 
 /// Like [`write_array`], for values at the nodes of a grid. VTK files also hold the field's `name`
@@ -76,12 +77,34 @@ pub fn write_field<'a, T: Scalar, D: Dimension>(
     nodes: &[&[f64]],
 ) -> Result<(), Error> {
     let array = array.into().into_dyn();
-    let shape: Vec<_> = nodes.iter().rev().map(|nodes| nodes.len()).collect();
+    write_on_grid(path.as_ref(), &[name], &[], array, nodes)
+}
+
+/// Like [`write_field`], for several fields along the array's first axis, each with its name.
+pub fn write_fields<'a, T: Scalar, D: Dimension>(
+    path: impl AsRef<Path>,
+    names: &[&str],
+    array: impl AsArray<'a, T, D>,
+    nodes: &[&[f64]],
+) -> Result<(), Error> {
+    write_on_grid(path.as_ref(), names, &[names.len()], array.into().into_dyn(), nodes)
+}
+
+/// Writes an array that has the `leading` extents and then those of the grid.
+fn write_on_grid<T: Scalar>(
+    path: &Path,
+    names: &[&str],
+    leading: &[usize],
+    array: ArrayViewD<'_, T>,
+    nodes: &[&[f64]],
+) -> Result<(), Error> {
+    let grid: Vec<_> = nodes.iter().rev().map(|nodes| nodes.len()).collect();
+    let shape = [leading, &grid].concat();
     if array.shape() != shape {
         let expected = format!("{}, the shape of the grid", tuple(&shape));
-        return Err(Fault::Shape { found: array.shape().to_vec(), expected }.in_file(path.as_ref()));
+        return Err(Fault::Shape { found: array.shape().to_vec(), expected }.in_file(path));
     }
-    write(path.as_ref(), name, array, Some(nodes))
+    write(path, names, array, &grid, Some(nodes))
 }
 
 /// Writes a matrix [atomically](write_atomically) in Matrix Market's general coordinate form.
@@ -95,14 +118,15 @@ pub fn write_matrix<T: Scalar>(
 
 fn write<T: Scalar>(
     path: &Path,
-    name: &str,
+    names: &[&str],
     array: ArrayViewD<'_, T>,
+    grid: &[usize],
     nodes: Option<&[&[f64]]>,
 ) -> Result<(), Error> {
     let format = Format::of(path)?;
     let array = array.as_standard_layout();
     let (shape, values) = (array.shape(), array.as_slice().expect("the layout is standard"));
-    let grid = || vtk::Grid::new(shape, nodes).map_err(|fault| fault.in_file(path));
+    let grid = || vtk::Grid::new(grid, nodes).map_err(|fault| fault.in_file(path));
     match format {
         Format::Npy => write_atomically(path, |out| npy(out, shape, values)),
         Format::Table { separator } => {
@@ -110,10 +134,10 @@ fn write<T: Scalar>(
         }
         Format::MatrixMarket => write_atomically(path, |out| text::array(out, shape, values)),
         Format::LegacyVtk => {
-            grid().and_then(|grid| write_atomically(path, |out| grid.legacy(out, name, values)))
+            grid().and_then(|grid| write_atomically(path, |out| grid.legacy(out, names, values)))
         }
         Format::XmlVtk => {
-            grid().and_then(|grid| write_atomically(path, |out| grid.xml(out, name, values)))
+            grid().and_then(|grid| write_atomically(path, |out| grid.xml(out, names, values)))
         }
     }
 }

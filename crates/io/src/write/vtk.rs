@@ -23,10 +23,15 @@ impl Grid {
         })))
     }
 
+    fn size(&self) -> usize {
+        self.0.iter().map(Vec::len).product()
+    }
+
+    /// Writes the fields that lie one after another in `values`.
     pub(super) fn legacy<T: Scalar>(
         &self,
         out: &mut dyn Write,
-        name: &str,
+        names: &[&str],
         values: &[T],
     ) -> io::Result<()> {
         let [nx, ny, nz] = self.0.each_ref().map(Vec::len);
@@ -42,19 +47,22 @@ impl Grid {
             b'!'..=b'~' if !b"%\"".contains(&byte) => char::from(byte).to_string(),
             _ => format!("%{byte:02X}"),
         };
-        let fitting = name.char_indices().take_while(|(start, _)| *start < 80);
-        let name: String = fitting.map(|(_, c)| c).collect();
-        let name: String = non_empty(&name).bytes().map(escape).collect();
-        writeln!(out, "POINT_DATA {}", values.len())?;
-        writeln!(out, "SCALARS {name} double {}\nLOOKUP_TABLE default", components::<T>())?;
-        big_endian(out, bytemuck::cast_slice(values))?;
-        writeln!(out)
+        writeln!(out, "POINT_DATA {}", self.size())?;
+        for (name, values) in names.iter().zip(values.chunks_exact(self.size())) {
+            let fitting = name.char_indices().take_while(|(start, _)| *start < 80);
+            let name: String = fitting.map(|(_, c)| c).collect();
+            let name: String = non_empty(&name).bytes().map(escape).collect();
+            writeln!(out, "SCALARS {name} double {}\nLOOKUP_TABLE default", components::<T>())?;
+            big_endian(out, bytemuck::cast_slice(values))?;
+            writeln!(out)?;
+        }
+        Ok(())
     }
 
     pub(super) fn xml<T: Scalar>(
         &self,
         out: &mut dyn Write,
-        name: &str,
+        names: &[&str],
         values: &[T],
     ) -> io::Result<()> {
         let escape = |c: char| match c {
@@ -62,9 +70,11 @@ impl Grid {
             _ if c.is_control() => " ".to_owned(),
             _ => c.to_string(),
         };
-        let name: String = non_empty(name).chars().map(escape).collect();
+        let names: Vec<String> =
+            names.iter().map(|name| non_empty(name).chars().map(escape).collect()).collect();
         let extent = self.0.each_ref().map(|nodes| format!("0 {}", nodes.len() - 1)).join(" ");
-        let arrays = [bytemuck::cast_slice(values), &self.0[0][..], &self.0[1], &self.0[2]];
+        let fields = values.chunks_exact(self.size()).map(bytemuck::cast_slice);
+        let arrays: Vec<&[f64]> = fields.chain(self.0.iter().map(Vec::as_slice)).collect();
         let tag = |index: usize, name: &str, components: usize| {
             let offset: usize = arrays[..index].iter().map(|array| 8 + size_of_val(*array)).sum();
             format!(
@@ -72,14 +82,16 @@ impl Grid {
                  format=\"appended\" offset=\"{offset}\"/>"
             )
         };
-        let field = tag(0, &name, components::<T>());
-        let (x, y, z) = (tag(1, "x", 1), tag(2, "y", 1), tag(3, "z", 1));
+        let fields: String =
+            (0..).zip(&names).map(|(k, name)| tag(k, name, components::<T>())).collect();
+        let [x, y, z] = [0, 1, 2].map(|axis| tag(names.len() + axis, ["x", "y", "z"][axis], 1));
+        let first = names.first().map_or("", String::as_str);
         write!(
             out,
             r#"<?xml version="1.0"?>
 <VTKFile type="RectilinearGrid" version="1.0" byte_order="BigEndian" header_type="UInt64">
 <RectilinearGrid WholeExtent="{extent}"><Piece Extent="{extent}">
-<PointData Scalars="{name}">{field}</PointData>
+<PointData Scalars="{first}">{fields}</PointData>
 <Coordinates>{x}{y}{z}</Coordinates>
 </Piece></RectilinearGrid>
 <AppendedData encoding="raw">_"#
