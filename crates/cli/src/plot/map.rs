@@ -68,8 +68,10 @@ impl Map {
     }
 
     fn interpolate(&self, (i, s): (usize, f64), (j, t): (usize, f64)) -> f64 {
-        let along = |j: usize| (1.0 - s) * self.values[[j, i]] + s * self.values[[j, i + 1]];
-        (1.0 - t) * along(j) + t * along(j + 1)
+        // In this form a constant stays exact, and cannot flicker between two bands.
+        let between = |from: f64, to: f64, share: f64| from + share * (to - from);
+        let along = |j: usize| between(self.values[[j, i]], self.values[[j, i + 1]], s);
+        between(along(j), along(j + 1), t)
     }
 }
 
