@@ -24,6 +24,8 @@ const BUNDLED: &[(&str, &str)] = bundle![
     "poisson-3d",
     "smith-hutton",
     "smith-hutton-p1",
+    "iaea-2d",
+    "iaea-3d",
 ];
 
 /// List the bundled problems, or print one

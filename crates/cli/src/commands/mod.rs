@@ -2,6 +2,7 @@
 
 mod analyze;
 mod completions;
+mod criticality;
 mod equations;
 mod example;
 mod export;
@@ -20,6 +21,7 @@ pub(crate) enum Command {
     Shifts(shifts::Shifts),
     Sylvester(Box<equations::Sylvester>),
     Lyapunov(Box<equations::Lyapunov>),
+    Criticality(criticality::Criticality),
     Export(export::Export),
     Example(example::Example),
     Completions(completions::Completions),
@@ -33,6 +35,7 @@ impl Command {
             Self::Shifts(command) => command.run(console),
             Self::Sylvester(command) => command.run(console),
             Self::Lyapunov(command) => command.run(console),
+            Self::Criticality(command) => command.run(console),
             Self::Export(command) => command.run(console),
             Self::Example(command) => command.run(console),
             Self::Completions(command) => command.run(console),

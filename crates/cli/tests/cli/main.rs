@@ -1,6 +1,7 @@
 //! The binary, from end to end.
 
 mod analysis;
+mod criticality;
 mod equations;
 mod examples;
 mod faults;
