@@ -40,7 +40,8 @@ fn each_layer_knows_only_what_it_may() {
             "multigrid" => [&BASE[..], &["stationary"]].concat(),
             "sylvester" => [&BASE[..], &["spectral", "params", "stationary"]].concat(),
             "reactor" => {
-                [&BASE[..], &["spectral", "params", "stationary", "krylov", "multigrid"]].concat()
+                [&BASE[..], &["discretize", "spectral", "stationary", "krylov", "multigrid"]]
+                    .concat()
             }
             "cli" => vec!["zolotarev"],
             "zolotarev" => continue,

@@ -1,7 +1,8 @@
-//! Wachspress and Habetler's model problem, and their conditioning.
+//! Wachspress and Habetler's model problem, their conditioning and their outer iteration.
 
 mod conditioning;
 mod model;
+mod outer;
 
 use super::Paper;
 
@@ -16,5 +17,6 @@ pub(super) const PAPER: Paper = Paper {
         model::shift_ratio,
         conditioning::commutation,
         conditioning::divergence,
+        outer::single_iteration,
     ],
 };
