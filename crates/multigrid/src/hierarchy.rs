@@ -4,10 +4,13 @@ use zolotarev_core::{Matrix, Shape, SingleProcess, Space, SparseMatrix, Stencil}
 use zolotarev_direct::{Factorization, sparse};
 
 use crate::coarsen::{
-    COARSE_UPWINDING, COARSEST_UPWINDING, Interpolation, Rows, axes_to_halve, galerkin, upwinded,
+    COARSE_UPWINDING, COARSEST_UPWINDING, Interpolation, axes_to_halve, galerkin, upwinded,
 };
-use crate::level::{Field, LineSmoother, PackedOperator, Real, StepSmoother, Transfer};
+use crate::field::Field;
+use crate::lanes::Real;
+use crate::level::{LineSmoother, StepSmoother};
 use crate::parallel::both;
+use crate::rows::{Rows, samples};
 use crate::{Cycle, Error, MultigridOptions};
 
 /// The right-hand side and the iterate on one grid.
@@ -18,10 +21,10 @@ struct Vectors<F> {
 
 /// A grid that has a coarser one.
 struct Level<F> {
-    operator: PackedOperator<F>,
+    operator: Rows<F>,
     smoother: Sweep<F>,
     /// One for each axis that is halved, with a vector on each grid between them.
-    transfers: Vec<Transfer<F>>,
+    transfers: Vec<Interpolation<F>>,
     between: Vec<Field<F>>,
     work: Field<F>,
 }
@@ -44,13 +47,13 @@ pub(crate) struct Hierarchy<F> {
 
 impl<F: Real> Hierarchy<F> {
     pub(crate) fn new(stencil: &Stencil<f64>, options: &MultigridOptions) -> Result<Self, Error> {
-        let mut rows = Rows::finest(stencil);
-        let scale = unit_scale(&rows);
+        let scale = unit_scale(stencil);
+        let mut rows = Rows::finest(stencil, scale);
         // Small enough to cost nothing, and large enough to resolve the shape of a flow.
         let coarsest_size = (stencil.shape().size() / 256).clamp(16, 300);
         let (mut levels, mut vectors) = (Vec::new(), Vec::new());
         loop {
-            let shape = rows.shape;
+            let shape = rows.layout.shape;
             vectors.push(Vectors { b: Field::new(shape), u: Field::new(shape) });
             let axes = axes_to_halve(&rows);
             if shape.size() <= coarsest_size || axes.is_empty() {
@@ -60,36 +63,33 @@ impl<F: Real> Hierarchy<F> {
             let upwinding = if levels.is_empty() { 0.0 } else { COARSE_UPWINDING };
             let mut transfers = Vec::new();
             let coarsen = || {
-                let mut halve = |rows: &Rows<'_>, axis| {
-                    let interpolation = Interpolation::new(rows, axis, scale.signum());
-                    transfers.push(Transfer::new(&interpolation));
-                    galerkin(rows, &interpolation)
+                let mut halve = |rows: &Rows<F>, axis| {
+                    let interpolation = Interpolation::new(rows, axis);
+                    let coarse = galerkin(rows, &interpolation);
+                    transfers.push(interpolation);
+                    coarse
                 };
                 let first = halve(&rows, axes[0]);
-                (
-                    PackedOperator::new(&rows, scale),
-                    axes[1..].iter().fold(first, |rows, &axis| halve(&rows, axis)),
-                )
+                axes[1..].iter().fold(first, |rows, &axis| halve(&rows, axis))
             };
             let smoother = || match &options.smoother {
-                None => Ok(Sweep::Lines(LineSmoother::new(&rows, scale, upwinding))),
+                None => Ok(Sweep::Lines(LineSmoother::new(&rows, upwinding))),
                 Some(smoother) => {
-                    StepSmoother::new(upwinded(&rows, scale, 1.0)?, &**smoother).map(Sweep::Steps)
+                    StepSmoother::new(upwinded(&rows, 1.0)?, &**smoother).map(Sweep::Steps)
                 }
             };
-            let (smoother, (operator, coarse)) = both(shape.size(), smoother, coarsen);
+            let (smoother, coarse) = both(shape.size(), smoother, coarsen);
             let smoother = smoother?;
             let between =
                 transfers[1..].iter().map(|transfer| Field::new(transfer.halving.fine)).collect();
+            let operator = std::mem::replace(&mut rows, coarse);
             levels.push(Level { operator, smoother, transfers, between, work: Field::new(shape) });
-            rows = coarse;
         }
-        let coarsest =
-            factorise(&rows, scale, if levels.is_empty() { 0.0 } else { COARSEST_UPWINDING })?;
+        let coarsest = factorise(&rows, if levels.is_empty() { 0.0 } else { COARSEST_UPWINDING })?;
         Ok(Self {
             levels,
             vectors,
-            coarsest_vector: vec![0.0; rows.shape.size()],
+            coarsest_vector: vec![0.0; rows.layout.shape.size()],
             coarsest,
             scale,
             sweeps: options.sweeps,
@@ -154,9 +154,7 @@ impl<F: Real> Hierarchy<F> {
 impl<F: Real> Level<F> {
     fn smooth(&mut self, Vectors { b, u }: &mut Vectors<F>, is_zero: bool) {
         match &mut self.smoother {
-            Sweep::Lines(lines) => {
-                lines.smooth((!is_zero).then_some(&self.operator), b, u, &mut self.work)
-            }
+            Sweep::Lines(lines) => lines.smooth(&self.operator, is_zero, b, u, &mut self.work),
             Sweep::Steps(steps) if is_zero => steps.correct(b, false, u),
             Sweep::Steps(steps) => {
                 self.operator.residual(b, u, &mut self.work);
@@ -198,8 +196,9 @@ fn binade(size: f64) -> f64 {
 }
 
 /// The factor that brings the typical diagonal entry near +1.
-fn unit_scale(rows: &Rows<'_>) -> f64 {
-    let mut diagonal: Vec<f64> = rows.samples().map(|(line, i)| rows.line(0, line)[i]).collect();
+fn unit_scale(stencil: &Stencil<f64>) -> f64 {
+    let mut diagonal: Vec<f64> =
+        samples(stencil.shape().size()).map(|node| stencil.centre()[node]).collect();
     diagonal.sort_by(f64::total_cmp);
     let median = diagonal[diagonal.len() / 2];
     if median == 0.0 { 1.0 } else { binade(median.abs()).recip().copysign(median) }
@@ -207,8 +206,8 @@ fn unit_scale(rows: &Rows<'_>) -> f64 {
 
 /// The factors of the coarsest operator. A singular one is anchored at its largest diagonal entry,
 /// which changes no solution of a compatible system except by a constant.
-fn factorise(rows: &Rows<'_>, scale: f64, upwinding: f64) -> Result<Factorization<f64>, Error> {
-    let stencil = upwinded(rows, scale, upwinding)?;
+fn factorise<F: Real>(rows: &Rows<F>, upwinding: f64) -> Result<Factorization<f64>, Error> {
+    let stencil = upwinded(rows, upwinding)?;
     let mut triplets: Vec<_> = stencil.to_sparse().entries().collect();
     if rows.is_singular() {
         let largest = stencil
@@ -219,7 +218,7 @@ fn factorise(rows: &Rows<'_>, scale: f64, upwinding: f64) -> Result<Factorizatio
             .max_by(|a, b| a.1.total_cmp(&b.1));
         triplets.extend(largest.map(|(row, size)| (row, row, if size > 0.0 { size } else { 1.0 })));
     }
-    let matrix =
-        SparseMatrix::from_triplets(rows.shape.size(), &triplets).map_err(|_| Error::Overflow)?;
-    sparse::lu(&matrix).map_err(|source| Error::Coarsest { shape: rows.shape, source })
+    let matrix = SparseMatrix::from_triplets(rows.layout.shape.size(), &triplets)
+        .map_err(|_| Error::Overflow)?;
+    sparse::lu(&matrix).map_err(|source| Error::Coarsest { shape: rows.layout.shape, source })
 }

@@ -25,10 +25,13 @@
 
 mod coarsen;
 mod error;
+mod field;
 mod hierarchy;
+mod lanes;
 mod level;
 mod options;
 mod parallel;
+mod rows;
 mod smoothers;
 
 use std::fmt;

@@ -17,7 +17,7 @@ pub enum Cycle {
     W,
 }
 
-/// The numbers that a cycle works in. The set-up always works in double precision.
+/// The numbers that a cycle works in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Precision {

@@ -1,23 +1,47 @@
 //! Loops over the lines of a grid, on as many threads as their size deserves.
 
 use rayon::prelude::*;
+use zolotarev_kernels::vectorized;
 
 /// Arrays with fewer numbers than this stay on the calling thread.
-pub(crate) const THRESHOLD: usize = 1 << 14;
+const THRESHOLD: usize = 1 << 14;
 
-/// Calls `work(scratch, index, line)` for each `length` numbers of `values`.
-pub(crate) fn for_lines<T: Send, S>(
+/// Runs `body` for each `length` numbers of `values`, compiled for the widest instruction set.
+/// What it calls must be `#[inline(always)]`. Each task has its own clone of the `with` value.
+macro_rules! for_lines {
+    ($values:expr, $length:expr, |$line:pat_param, $target:pat_param| $body:expr) => {
+        for_lines!($values, $length, with(), |(), $line, $target| $body)
+    };
+    ($values:expr, $length:expr, with $scratch:expr, |$own:pat_param, $line:pat_param, $target:pat_param| $body:expr) => {
+        $crate::parallel::each_line(
+            $values,
+            $length,
+            &$scratch,
+            #[inline(always)]
+            |$own, $line, $target| $body,
+        )
+    };
+}
+
+pub(crate) use for_lines;
+
+pub(crate) fn each_line<T: Send, S: Clone + Sync>(
     values: &mut [T],
     length: usize,
-    scratch: impl Fn() -> S + Sync,
+    scratch: &S,
     work: impl Fn(&mut S, usize, &mut [T]) + Sync,
 ) {
-    let per_task = (THRESHOLD.max(values.len() / 64)).div_ceil(length);
+    let per_task = THRESHOLD.max(values.len() / 64).div_ceil(length);
     let task = |(index, lines): (usize, &mut [T])| {
-        let mut scratch = scratch();
-        for (line, values) in (index * per_task..).zip(lines.chunks_exact_mut(length)) {
-            work(&mut scratch, line, values);
-        }
+        let mut scratch = scratch.clone();
+        vectorized(
+            #[inline(always)]
+            || {
+                for (line, values) in (index * per_task..).zip(lines.chunks_exact_mut(length)) {
+                    work(&mut scratch, line, values);
+                }
+            },
+        );
     };
     if values.len() <= per_task * length {
         task((0, values));

@@ -5,10 +5,12 @@
 
 mod bundle;
 mod pentadiagonal;
+mod single;
 mod transpose;
 mod tridiagonal;
 
 pub use pentadiagonal::SharedPentadiagonal;
+pub use single::{solve_line_f32, solve_line_f64};
 pub use tridiagonal::Tridiagonals;
 
 use crate::pack::Packed;

@@ -1,5 +1,5 @@
 use fastrand::Rng;
-use zolotarev_kernels::lines::{SharedPentadiagonal, Tridiagonals};
+use zolotarev_kernels::lines::{SharedPentadiagonal, Tridiagonals, solve_line_f32, solve_line_f64};
 use zolotarev_kernels::reference::solve_lines;
 use zolotarev_kernels::{Complex64, Scalar};
 
@@ -102,5 +102,29 @@ fn shared_pentadiagonal_recovers_a_solution() {
             (0..size).map(|node| (0..5).map(|band| term(node, band)).sum()).collect();
         SharedPentadiagonal::new(extents, axis, &rows).solve(&mut found);
         assert_close(&found, &x, 1e-14);
+    }
+}
+
+#[test]
+fn a_single_line_follows_its_two_recurrences() {
+    let mut rng = Rng::with_seed(6);
+    for n in [16, 48, 1008] {
+        let (factors, b) = (random::<f64>(&mut rng, 3 * n), random::<f64>(&mut rng, n));
+        // Multipliers near 1 reach across many registers.
+        let factors: Vec<f64> = factors.iter().map(|factor| 0.9 + 0.1 * factor).collect();
+        let mut expected = b.clone();
+        (1..n).for_each(|i| expected[i] += factors[i] * expected[i - 1]);
+        for i in (0..n).rev() {
+            expected[i] = factors[n + i] * expected[i]
+                + factors[2 * n + i] * expected.get(i + 1).unwrap_or(&0.0);
+        }
+
+        let mut double = b.clone();
+        solve_line_f64(&factors, &factors, &mut double);
+        assert_close(&double, &expected, 1e-14);
+        let [factors, mut single] =
+            [factors, b].map(|values| values.iter().map(|&value| value as f32).collect::<Vec<_>>());
+        solve_line_f32(&factors, &[], &mut single);
+        assert_close(&single.into_iter().map(f64::from).collect::<Vec<_>>(), &expected, 1e-5);
     }
 }

@@ -2,6 +2,8 @@
 
 use zolotarev_core::{Axis, Shape};
 
+use crate::lanes::Real;
+
 /// A node of the fine axis, seen from a coarse one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
@@ -52,6 +54,17 @@ impl Halving {
         }
     }
 
+    /// The coarse nodes before and after the dropped node `node`.
+    #[inline(always)]
+    pub(crate) fn parents(&self, node: usize) -> (Option<usize>, Option<usize>) {
+        let after = (node + 1 - self.first) / 2;
+        let wrapped = (self.node(0, Place::Before) == Some(node)).then_some(0);
+        (
+            after.checked_sub(1),
+            if after < self.coarse.extent(self.axis) { Some(after) } else { wrapped },
+        )
+    }
+
     /// The fine line that holds `place` for the coarse `line`.
     #[inline(always)]
     pub(crate) fn line(&self, line: usize, place: Place) -> Option<usize> {
@@ -66,25 +79,39 @@ impl Halving {
     /// The values at `place` for each node of the coarse `line`, and zero where there is no such
     /// node. `fine` gives the values on a fine line.
     #[inline(always)]
-    pub(crate) fn gather<'a>(
+    pub(crate) fn gather<'a, F: Real>(
         &self,
-        fine: impl Fn(usize) -> &'a [f64],
+        fine: impl Fn(usize) -> &'a [F],
         line: usize,
         place: Place,
-        scratch: &'a mut [f64],
-    ) -> &'a [f64] {
-        match self.line(line, place).map(fine) {
-            None => scratch.fill(0.0),
-            Some(values) if self.axis != Axis::X => return values,
-            Some(values) => {
-                // Only the first and the last node can lack a neighbour.
-                let (last, start) = (scratch.len() - 1, 1 + self.first + place as usize);
-                let pairs = values.get(start..).unwrap_or_default().as_chunks::<2>().0;
-                scratch[1..].iter_mut().zip(pairs).for_each(|(to, pair)| *to = pair[0]);
-                for end in [0, last] {
-                    scratch[end] = self.node(end, place).map_or(0.0, |node| values[node]);
-                }
+        scratch: &'a mut [F],
+    ) -> &'a [F] {
+        match self.line(line, place) {
+            Some(line) => self.pick(fine(line), place, scratch),
+            None => {
+                scratch.fill(F::zero());
+                scratch
             }
+        }
+    }
+
+    /// The same from the fine line that holds `place`. The padding of `scratch` stays as it is.
+    #[inline(always)]
+    pub(crate) fn pick<'a, F: Real>(
+        &self,
+        values: &'a [F],
+        place: Place,
+        scratch: &'a mut [F],
+    ) -> &'a [F] {
+        if self.axis != Axis::X {
+            return values;
+        }
+        // Only the first and the last node can lack a neighbour.
+        let (last, start) = (self.coarse.extents()[0] - 1, 1 + self.first + place as usize);
+        let pairs = values[start..].as_chunks::<2>().0;
+        scratch[1..=last].iter_mut().zip(pairs).for_each(|(to, pair)| *to = pair[0]);
+        for end in [0, last] {
+            scratch[end] = self.node(end, place).map_or(F::zero(), |node| values[node]);
         }
         scratch
     }

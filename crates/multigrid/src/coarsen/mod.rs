@@ -1,17 +1,19 @@
-//! From one level's operator to the next, an axis at a time, in double precision.
+//! From one level's operator to the next, an axis at a time.
 
 mod galerkin;
 mod halving;
 mod interpolation;
-mod rows;
 mod upwinding;
 
 use zolotarev_core::Axis;
 
+use crate::field::Layout;
+use crate::lanes::Real;
+use crate::rows::{Rows, samples};
+
 pub(crate) use galerkin::galerkin;
-pub(crate) use halving::{Halving, Place};
+pub(crate) use halving::Place;
 pub(crate) use interpolation::Interpolation;
-pub(crate) use rows::{Rows, line_beside, shift};
 pub(crate) use upwinding::{COARSE_UPWINDING, COARSEST_UPWINDING, added_diffusion, upwinded};
 
 /// How much weaker than the second strongest axis another may be, and still be halved.
@@ -21,17 +23,21 @@ const WEAKEST: f64 = 0.5;
 ///
 /// The line smoother copes with one strong direction, whichever it is, but not with two. Then those
 /// two are halved until the third has caught up.
-pub(crate) fn axes_to_halve(rows: &Rows<'_>) -> Vec<Axis> {
-    let long = rows.shape.axes().iter().rev().filter(|&&axis| rows.shape.extent(axis) > 2);
+pub(crate) fn axes_to_halve<F: Real>(rows: &Rows<F>) -> Vec<Axis> {
+    let Layout { shape, nx, .. } = rows.layout;
+    let long = shape.axes().iter().rev().filter(|&&axis| shape.extent(axis) > 2);
     let mut axes: Vec<Axis> = long.copied().collect();
     if axes.len() == 3 {
         // Each node votes with the share of its couplings that cross each axis.
         let mut strengths = [0.0; 3];
-        for (line, i) in rows.samples() {
+        for node in samples(shape.size()) {
             let crossing = [0, 1, 2].map(|axis| {
                 let planes =
                     rows.offsets.iter().enumerate().filter(|(_, offset)| offset[axis] != 0);
-                planes.map(|(plane, _)| rows.line(plane, line)[i]).sum::<f64>().abs()
+                planes
+                    .map(|(plane, _)| rows.line(plane, node / nx)[node % nx].as_())
+                    .sum::<f64>()
+                    .abs()
             });
             let total = crossing.iter().sum::<f64>().max(f64::MIN_POSITIVE);
             (0..3).for_each(|axis| strengths[axis] += crossing[axis] / total);

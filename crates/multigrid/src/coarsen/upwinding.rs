@@ -5,8 +5,9 @@
 
 use zolotarev_core::{Pattern, Stencil};
 
-use super::Rows;
 use crate::Error;
+use crate::lanes::Real;
+use crate::rows::Rows;
 
 /// The share of full upwinding in a coarse smoother: it sees grid Reynolds numbers of at most 4.
 pub(crate) const COARSE_UPWINDING: f64 = 0.25;
@@ -25,25 +26,26 @@ pub(crate) fn added_diffusion(out: f64, home: f64, upwinding: f64) -> f64 {
     if lack > 0.0 { lack } else { 0.0 }
 }
 
-/// `scale` times the operator, with [`added_diffusion`] on every link.
-pub(crate) fn upwinded(rows: &Rows<'_>, scale: f64, upwinding: f64) -> Result<Stencil<f64>, Error> {
-    let shape = rows.shape;
-    let entry = |node: [usize; 3], offset| {
+/// The operator, with [`added_diffusion`] on every link.
+pub(crate) fn upwinded<F: Real>(rows: &Rows<F>, upwinding: f64) -> Result<Stencil<f64>, Error> {
+    let (shape, nx) = (rows.layout.shape, rows.layout.nx);
+    let stored = |node: [usize; 3], offset| {
         rows.plane(offset)
-            .map_or(0.0, |plane| scale * rows.line(plane, shape.index(node) / rows.nx())[node[0]])
+            .map_or(0.0, |plane| rows.line(plane, shape.index(node) / nx)[node[0]].as_())
     };
-    let added = |node, offset: [i8; 3]| {
+    let coupling = |node, offset: [i8; 3]| {
+        let out = stored(node, offset);
         let home =
-            shape.neighbour(node, offset).map(|other| entry(other, offset.map(|step| -step)));
-        home.map_or(0.0, |home| added_diffusion(entry(node, offset), home, upwinding))
+            shape.neighbour(node, offset).map(|other| stored(other, offset.map(|step| -step)));
+        out - home.map_or(0.0, |home| added_diffusion(out, home, upwinding))
     };
-    let is_star = rows.offsets.len() == 2 * shape.dimensions() + 1;
     let coefficient = |node, offset: [i8; 3]| match offset {
-        [0, 0, 0] => {
-            rows.offsets[1..].iter().fold(entry(node, offset), |sum, &link| sum + added(node, link))
-        }
-        _ => entry(node, offset) - added(node, offset),
+        [0, 0, 0] => rows.offsets[1..]
+            .iter()
+            .fold(stored(node, offset), |sum, &link| sum - coupling(node, link)),
+        _ => coupling(node, offset),
     };
-    Stencil::from_fn(shape, if is_star { Pattern::Star } else { Pattern::Box }, coefficient)
-        .map_err(|_| Error::Overflow)
+    let pattern =
+        if rows.offsets.len() == 2 * shape.dimensions() + 1 { Pattern::Star } else { Pattern::Box };
+    Stencil::from_fn(shape, pattern, coefficient).map_err(|_| Error::Overflow)
 }

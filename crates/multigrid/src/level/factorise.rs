@@ -10,14 +10,13 @@
 //! differences stable at grid Reynolds numbers far above 1, with no change to the operator. On
 //! coarse grids, where that number doubles with each level, links between lines also get diffusion.
 
-use zolotarev_core::Axis;
 use zolotarev_kernels::{Aligned, vectorized};
 
-use super::field::{Layout, pack};
-use super::lanes::Real;
 use super::order::{Neighbour, Order, Part};
-use crate::coarsen::{COARSE_UPWINDING, Rows, added_diffusion, line_beside, shift};
+use crate::coarsen::{COARSE_UPWINDING, added_diffusion};
+use crate::lanes::Real;
 use crate::parallel::both;
+use crate::rows::{Rows, SUMS};
 
 /// A pivot below this share of its diagonal is that of a singular line, and is replaced.
 const LEAST_PIVOT: f64 = 1e-11;
@@ -35,25 +34,26 @@ const MARGIN: usize = 3;
 
 /// The recurrences of a line solve, `z[i] = g[i] + forward[i] z[i-1]` and
 /// `x[i] = z[i] / pivot[i] + backward[i] x[i+1]`, in the order of their planes.
-pub(super) const FORWARD: usize = 0;
-pub(super) const INVERSE_PIVOT: usize = 1;
-pub(super) const BACKWARD: usize = 2;
+const FORWARD: usize = 0;
+const INVERSE_PIVOT: usize = 1;
+const BACKWARD: usize = 2;
 
-/// For each line: the three planes of its solve, one after the other, and then for each neighbour
-/// the couplings to it, interleaved by registers.
+/// For each line, the three planes of its solve. If `upwinding` changes the couplings between lines,
+/// they follow, each at the number of its plane in the operator plus three.
+///
+/// The pivots of a nearly singular line come of cancellation, so this works in double precision.
 pub(super) fn factorise<F: Real>(
-    rows: &Rows<'_>,
+    rows: &Rows<F>,
     neighbours: &[Neighbour],
-    scale: f64,
     upwinding: f64,
 ) -> Aligned<F> {
-    let (layout, order) = (Layout::new(rows.shape), Order::new(rows.shape));
-    let length = rows.offsets.len() * layout.width();
+    let (layout, order) = (rows.layout, Order::new(rows.layout.shape));
+    let length = layout.width() * if upwinding > 0.0 { 3 + rows.offsets.len() } else { 3 };
     let mut factors = Aligned::zeros(layout.lines * length);
     let [first, middle, second] = order.parts();
     let [first_factors, middle_factors, second_factors] = order.split(&mut factors, length);
     let run = |part: &Part, outer: &[Inverses], factors: &mut [F]| {
-        let mut elimination = Elimination::new(rows, neighbours, scale, upwinding, order);
+        let mut elimination = Elimination::new(rows, neighbours, upwinding, order);
         for line in (0..part.lines.len()).map(|position| part.line(position)) {
             let factors = &mut factors[(line - part.lines.start) * length..][..length];
             vectorized(
@@ -64,7 +64,7 @@ pub(super) fn factorise<F: Real>(
         elimination.inverses
     };
     let halves = both(
-        rows.shape.size(),
+        layout.shape.size(),
         || run(&first, &[], first_factors),
         || run(&second, &[], second_factors),
     );
@@ -133,10 +133,9 @@ impl Inverses {
     }
 }
 
-struct Elimination<'a> {
-    rows: &'a Rows<'a>,
+struct Elimination<'a, F> {
+    rows: &'a Rows<F>,
     neighbours: &'a [Neighbour],
-    scale: f64,
     /// See [`added_diffusion`].
     upwinding: f64,
     order: Order,
@@ -151,18 +150,14 @@ struct Elimination<'a> {
     /// The row sums of the fill that is dropped, and of the couplings to later lines.
     dropped: Vec<f64>,
     later: Vec<f64>,
+    shifted: Vec<F>,
 }
 
-impl<'a> Elimination<'a> {
-    fn new(
-        rows: &'a Rows<'a>,
-        neighbours: &'a [Neighbour],
-        scale: f64,
-        upwinding: f64,
-        order: Order,
-    ) -> Self {
-        let reach = if neighbours.iter().any(|neighbour| neighbour.is_wide) { 3 } else { 1 };
-        let lines = |count| Lines::new(count, rows.nx());
+impl<'a, F: Real> Elimination<'a, F> {
+    fn new(rows: &'a Rows<F>, neighbours: &'a [Neighbour], upwinding: f64, order: Order) -> Self {
+        let reach =
+            if neighbours.iter().any(|neighbour| neighbour.slanted.is_some()) { 3 } else { 1 };
+        let lines = |count| Lines::new(count, rows.layout.nx);
         let kept = 2 * order.layer;
         let inverses = Inverses {
             reach,
@@ -172,82 +167,75 @@ impl<'a> Elimination<'a> {
         Self {
             rows,
             neighbours,
-            scale,
             order,
+            shifted: vec![F::zero(); rows.layout.width()],
             inverses,
             bands: lines(3),
             there: lines(3),
             back: lines(3),
             product: lines(5),
-            dropped: vec![0.0; rows.nx()],
-            later: vec![0.0; rows.nx()],
+            dropped: vec![0.0; rows.layout.nx],
+            later: vec![0.0; rows.layout.nx],
             upwinding,
         }
     }
 
     #[inline(always)]
-    fn line<F: Real>(&mut self, line: usize, outer: &[Inverses], factors: &mut [F]) {
-        let (nx, width) = (self.rows.nx(), Layout::new(self.rows.shape).width());
-        let (solve, mut couplings) = factors.split_at_mut(3 * width);
+    fn line(&mut self, line: usize, outer: &[Inverses], factors: &mut [F]) {
+        let (rows, nx, width) = (self.rows, self.rows.layout.nx, self.rows.layout.width());
+        let (solve, copies) = factors.split_at_mut(3 * width);
 
-        // A negative row sum is a link to a wall downstream, which needs diffusion like any other.
-
-        for ((entry, centre), sum) in
-            self.bands.line(1).iter_mut().zip(self.rows.line(0, line)).zip(self.rows.sums(line))
-        {
-            let sum = self.scale * sum;
-            *entry = self.scale * centre - if sum < 0.0 { COARSE_UPWINDING * sum } else { 0.0 };
+        // The diagonal starts as the row sum, and each link adds to it. A negative sum is a link to
+        // a wall downstream, which needs diffusion like any other.
+        for (entry, sum) in self.bands.line(1).iter_mut().zip(rows.line(SUMS, line)) {
+            *entry = sum.as_() * if sum.as_() < 0.0 { 1.0 - COARSE_UPWINDING } else { 1.0 };
         }
         self.dropped.fill(0.0);
         self.later.fill(0.0);
         for dx in [-1, 1] {
-            self.read_link(line, [dx, 0, 0]);
+            self.read_link(line, line, [dx, 0, 0]);
             self.bands.line((dx + 1) as usize).copy_from_slice(self.there.at((dx + 1) as usize, 0));
         }
+        let around = rows.layout.around(line);
         for neighbour in self.neighbours {
             let ([dy, dz], steps) = (neighbour.offset, neighbour.steps());
-            let (target, rest) = couplings.split_at_mut(steps.len() * width);
-            couplings = rest;
-            let Some((other, is_earlier)) = self.order.beside(line, neighbour.offset) else {
-                if line_beside(self.rows.shape, line, neighbour.offset).is_some() {
-                    for &dx in steps {
-                        self.read_link(line, [dx, dy, dz]);
-                        let pairs =
-                            self.bands.line(1).iter_mut().zip(self.there.at((dx + 1) as usize, 0));
-                        pairs.for_each(|(diagonal, cut)| *diagonal += SEAM_SHARE * cut.abs());
-                    }
+            let Some(other) = around.line(neighbour.offset) else { continue };
+            let is_earlier = self.order.beside(line, neighbour.offset).map(|found| found.1);
+            for &dx in steps {
+                let plane = self.read_link(line, other, [dx, dy, dz]);
+                let there = self.there.at((dx + 1) as usize, 0);
+                if let Some(copy) = copies.get_mut(plane * width..) {
+                    round(there, copy);
                 }
-                continue;
-            };
-            for (plane, &dx) in steps.iter().enumerate() {
-                self.read_link(line, [dx, dy, dz]);
-                pack(self.there.at((dx + 1) as usize, 0), 1.0, plane, steps.len(), target);
-                if !is_earlier {
-                    self.later
+                match is_earlier {
+                    Some(true) => {}
+                    Some(false) => self.later.iter_mut().zip(there).for_each(|(sum, a)| *sum += a),
+                    None => self
+                        .bands
+                        .line(1)
                         .iter_mut()
-                        .zip(self.there.at((dx + 1) as usize, 0))
-                        .for_each(|(sum, a)| *sum += a);
+                        .zip(there)
+                        .for_each(|(diagonal, cut)| *diagonal += SEAM_SHARE * cut.abs()),
                 }
             }
-            if is_earlier {
+            if is_earlier == Some(true) {
                 self.eliminate(other, steps, outer);
             }
         }
-
         for (diagonal, &dropped) in self.bands.line(1).iter_mut().zip(&self.dropped) {
             *diagonal += if dropped > 0.0 { dropped } else { 0.0 };
         }
 
         let (lower, diagonal, upper) =
             (self.bands.at(0, 0), self.bands.at(1, 0), self.bands.at(2, -1));
-        let (centre, inverse_pivots) = (self.rows.line(0, line), self.product.line(INVERSE_PIVOT));
+        let (sizes, inverse_pivots) = (rows.line(SUMS, line), self.product.line(INVERSE_PIVOT));
         let mut inverse = 0.0;
         for i in 0..nx {
-            let (pivot, size) =
-                (diagonal[i] - lower[i] * upper[i] * inverse, (self.scale * centre[i]).abs());
+            let pivot = diagonal[i] - lower[i] * upper[i] * inverse;
             inverse = pivot.recip();
+            let size = diagonal[i].abs() + lower[i].abs() + sizes[i].as_().abs();
             if pivot <= LEAST_PIVOT * size {
-                inverse = replacement(size + diagonal[i].abs() + lower[i].abs());
+                inverse = replacement(size);
             }
             inverse_pivots[i] = inverse;
         }
@@ -261,39 +249,43 @@ impl<'a> Elimination<'a> {
         }
         self.product.line(BACKWARD)[nx - 1] = 0.0;
         for (plane, target) in solve.chunks_exact_mut(width).enumerate() {
-            pack(self.product.at(plane, 0), 1.0, 0, 1, target);
+            round(self.product.at(plane, 0), target);
         }
         self.invert(line);
     }
 
-    /// Fills `there` and `back` for one offset, with the diffusion that the link lacks added to
-    /// both and to the diagonal. A link around the x axis is cut.
+    /// Fills `there` and `back` for the link at `offset`, to the line `other`, with the diffusion that
+    /// it lacks, and takes it into the diagonal. A link around the x axis is cut. Returns its plane.
     #[inline(always)]
-    fn read_link(&mut self, line: usize, offset: [i8; 3]) {
-        let (rows, slot) = (self.rows, (offset[0] + 1) as usize);
+    fn read_link(&mut self, line: usize, other: usize, offset: [i8; 3]) -> usize {
+        let (rows, slot, nx) = (self.rows, (offset[0] + 1) as usize, self.rows.layout.nx);
         let (there, back, diagonal) =
             (self.there.line(slot), self.back.line(slot), self.bands.line(1));
-        let other = line_beside(rows.shape, line, [offset[1], offset[2]]);
-        let (Some(plane), Some(mirror), Some(other)) =
-            (rows.plane(offset), rows.plane(offset.map(|step| -step)), other)
+        let (Some(plane), Some(mirror)) =
+            (rows.plane(offset), rows.plane(offset.map(|step| -step)))
         else {
-            unreachable!("stencils are symmetric in shape, and the neighbouring line exists")
+            unreachable!("stencils are symmetric in shape")
         };
-        shift(rows.line(mirror, other), offset[0], rows.shape.is_periodic(Axis::X), back);
-        let given = rows.line(plane, line);
+        let mut mirrored = rows.line(mirror, other);
+        if offset[0] != 0 {
+            rows.layout.shift(mirrored, offset[0], &mut self.shifted);
+            mirrored = &self.shifted;
+        }
+        let (given, mirrored) = (&rows.line(plane, line)[..nx], &mirrored[..nx]);
         // Along the line the solve is exact, whatever the flow.
         let upwinding = if offset[1..] == [0, 0] { 0.0 } else { self.upwinding };
-        for i in 0..given.len() {
-            let (out, home) = (self.scale * given[i], self.scale * back[i]);
+        for i in 0..nx {
+            let (out, home) = (given[i].as_(), mirrored[i].as_());
             let added = added_diffusion(out, home, upwinding);
             (there[i], back[i]) = (out - added, home - added);
-            diagonal[i] += added;
+            diagonal[i] -= out - added;
         }
         if offset[0] != 0 {
-            let end = if offset[0] < 0 { 0 } else { given.len() - 1 };
+            let end = if offset[0] < 0 { 0 } else { nx - 1 };
             diagonal[end] += SEAM_SHARE * there[end].abs();
             (there[end], back[end]) = (0.0, 0.0);
         }
+        plane
     }
 
     /// `T -= tridiagonal part of (there · T⁻¹ · back)` for the earlier line `other`.
@@ -378,4 +370,9 @@ fn multiply_add(sign: f64, a: &[f64], b: &[f64], sum: &mut [f64]) {
 #[cold]
 fn replacement(size: f64) -> f64 {
     if size > 0.0 { size.recip() } else { 0.0 }
+}
+
+#[inline(always)]
+fn round<F: Real>(from: &[f64], to: &mut [F]) {
+    to.iter_mut().zip(from).for_each(|(to, &from)| *to = F::rounded(from));
 }

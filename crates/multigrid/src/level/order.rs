@@ -8,30 +8,36 @@ use std::ops::Range;
 
 use zolotarev_core::Shape;
 
-use crate::coarsen::Rows;
+use crate::lanes::Real;
+use crate::rows::Rows;
 
 /// The couplings to one neighbouring line.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Neighbour {
     /// `[dy, dz]`.
     pub(super) offset: [i8; 2],
-    /// Whether the nodes at `dx = ±1` are coupled too.
-    pub(super) is_wide: bool,
+    /// The operator's plane for the node straight across.
+    pub(super) straight: usize,
+    /// Its planes for `dx = -1` and `dx = 1`, if it has them.
+    pub(super) slanted: Option<[usize; 2]>,
 }
 
 impl Neighbour {
-    pub(super) fn all(rows: &Rows<'_>) -> Vec<Self> {
-        let beside = rows.offsets.iter().filter(|&&[dx, dy, dz]| dx == 0 && [dy, dz] != [0, 0]);
-        beside
-            .map(|&[_, dy, dz]| Self {
-                offset: [dy, dz],
-                is_wide: rows.plane([1, dy, dz]).is_some(),
-            })
-            .collect()
+    pub(super) fn all<F: Real>(rows: &Rows<F>) -> Vec<Self> {
+        let beside = rows
+            .offsets
+            .iter()
+            .enumerate()
+            .filter(|&(_, &[dx, dy, dz])| dx == 0 && [dy, dz] != [0, 0]);
+        let neighbour = |(straight, &[_, dy, dz]): (usize, &[i8; 3])| {
+            let slanted = rows.plane([-1, dy, dz]).zip(rows.plane([1, dy, dz])).map(Into::into);
+            Self { offset: [dy, dz], straight, slanted }
+        };
+        beside.map(neighbour).collect()
     }
 
     pub(super) fn steps(&self) -> &'static [i8] {
-        if self.is_wide { &[-1, 0, 1] } else { &[0] }
+        if self.slanted.is_some() { &[-1, 0, 1] } else { &[0] }
     }
 }
 

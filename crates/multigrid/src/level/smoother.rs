@@ -4,15 +4,14 @@
 //! later ones. It is symmetric line Gauss-Seidel with better line matrices, and is nearly exact for
 //! a strong coupling or a flow in any one direction, so lines along x are enough.
 
-use zolotarev_kernels::{Aligned, prefetch, vectorized};
+use zolotarev_kernels::{Aligned, vectorized};
 
-use super::factorise::{BACKWARD, FORWARD, INVERSE_PIVOT, factorise};
-use super::field::{Field, Layout};
-use super::lanes::{LANES, Lanes, Real, Recurrence};
-use super::operator::PackedOperator;
+use super::factorise::factorise;
 use super::order::{Neighbour, Order, Part};
-use crate::coarsen::Rows;
+use crate::field::{Field, Layout};
+use crate::lanes::{LANES, Lanes, Real, fetch};
 use crate::parallel::both;
+use crate::rows::Rows;
 
 pub(crate) struct LineSmoother<F> {
     layout: Layout,
@@ -23,26 +22,30 @@ pub(crate) struct LineSmoother<F> {
     factors: Aligned<F>,
 }
 
+/// The other parts of `y` that a part reads, as `(first line, values)`.
+type Beyond<'a, F> = [(usize, &'a [F]); 2];
+
 /// The lines of `y` around the one that is being written, as `(first line, values)`.
-struct Around<'a, F>([(usize, &'a [F]); 4]);
+struct Lines<'a, F>([(usize, &'a [F]); 4]);
 
 impl<F: Real> LineSmoother<F> {
-    pub(crate) fn new(rows: &Rows<'_>, scale: f64, upwinding: f64) -> Self {
-        let (layout, neighbours) = (Layout::new(rows.shape), Neighbour::all(rows));
-        let factors = factorise(rows, &neighbours, scale, upwinding);
+    pub(crate) fn new(rows: &Rows<F>, upwinding: f64) -> Self {
+        let (layout, neighbours) = (rows.layout, Neighbour::all(rows));
+        let factors = factorise(rows, &neighbours, upwinding);
         Self {
             layout,
-            order: Order::new(rows.shape),
+            order: Order::new(layout.shape),
             neighbours,
             length: factors.len() / layout.lines,
             factors,
         }
     }
 
-    /// Improves `u`, with `y` as workspace. Without an `operator`, `u` is taken to be zero.
+    /// Improves `u`, with `y` as workspace. If `is_zero`, what `u` holds is ignored.
     pub(crate) fn smooth(
         &self,
-        operator: Option<&PackedOperator<F>>,
+        rows: &Rows<F>,
+        is_zero: bool,
         b: &Field<F>,
         u: &mut Field<F>,
         y: &mut Field<F>,
@@ -52,155 +55,167 @@ impl<F: Real> LineSmoother<F> {
         let [y_first, y_middle, y_second] = self.order.split(&mut y.values, stride);
         let none = (0, &[][..]);
 
-        let start = |line: usize, next: usize, r: &mut [F]| match operator {
-            Some(operator) => operator.line_residual(line, next, b, u, r),
-            None => r.copy_from_slice(&b.padded(line)[LANES..][..r.len()]),
+        let sweep = Sweep { smoother: self, rows, is_zero };
+        let inwards = |part: &Part, y: &mut [F], beyond: Beyond<'_, F>| {
+            vectorized(
+                #[inline(always)]
+                || sweep.inwards(part, b, u, y, beyond),
+            )
         };
         both(
             size,
-            || self.inwards(&first, y_first, [none; 2], &start),
-            || self.inwards(&second, y_second, [none; 2], &start),
+            || inwards(&first, y_first, [none; 2]),
+            || inwards(&second, y_second, [none; 2]),
         );
-        self.inwards(
-            &middle,
-            y_middle,
-            [(first.lines.start, y_first), (second.lines.start, y_second)],
-            &start,
-        );
+        inwards(&middle, y_middle, [(first.lines.start, y_first), (second.lines.start, y_second)]);
 
         let [u_first, u_middle, u_second] = self.order.split(&mut u.values, stride);
-        let add = operator.is_some();
-        self.outwards(&middle, y_middle, [none; 2], add, u_middle);
+        let outwards = |part: &Part, u: &mut [F], y: &mut [F], beyond: Beyond<'_, F>| {
+            vectorized(
+                #[inline(always)]
+                || sweep.outwards(part, u, y, beyond),
+            )
+        };
+        outwards(&middle, u_middle, y_middle, [none; 2]);
         let beyond = [(middle.lines.start, &*y_middle), none];
         both(
             size,
-            || self.outwards(&first, y_first, beyond, add, u_first),
-            || self.outwards(&second, y_second, beyond, add, u_second),
+            || outwards(&first, u_first, y_first, beyond),
+            || outwards(&second, u_second, y_second, beyond),
         );
     }
 
-    fn inwards(
-        &self,
-        part: &Part,
-        y: &mut [F],
-        beyond: [(usize, &[F]); 2],
-        start: &(dyn Fn(usize, usize, &mut [F]) + Sync),
-    ) {
-        for position in 0..part.lines.len() {
-            let (line, next) = (part.line(position), part.line(position + 1));
-            let (own, around) = self.open(part, line, y, beyond);
-            start(line, next, own);
-            self.relax(line, next, true, &around, own);
-        }
-    }
-
-    fn outwards(
-        &self,
-        part: &Part,
-        y: &mut [F],
-        beyond: [(usize, &[F]); 2],
-        add: bool,
-        u: &mut [F],
-    ) {
-        let mut change = Aligned::<F>::zeros(self.layout.width());
-        for position in (0..part.lines.len()).rev() {
-            let (line, next) = (part.line(position), part.line(position.saturating_sub(1)));
-            let (own, around) = self.open(part, line, y, beyond);
-            change.fill(F::zero());
-            self.relax(line, next, false, &around, &mut change);
-            let u =
-                &mut u[(line - part.lines.start) * self.layout.stride()..][..self.layout.stride()];
-            vectorized(
-                #[inline(always)]
-                || {
-                    for ((y, &change), u) in own.iter_mut().zip(&*change).zip(&mut u[LANES..]) {
-                        *y = *y + change;
-                        *u = if add { *u + *y } else { *y };
-                    }
-                },
-            );
-            self.layout.wrap(u);
-        }
-    }
-
     /// One line of a part's `y` to write, and all the others to read.
+    #[inline(always)]
     fn open<'a>(
         &self,
         part: &Part,
         line: usize,
         y: &'a mut [F],
-        beyond: [(usize, &'a [F]); 2],
-    ) -> (&'a mut [F], Around<'a, F>) {
+        beyond: Beyond<'a, F>,
+    ) -> (&'a mut [F], Lines<'a, F>) {
         let (before, rest) = y.split_at_mut((line - part.lines.start) * self.layout.stride());
         let (own, after) = rest.split_at_mut(self.layout.stride());
-        let around = Around([(part.lines.start, before), (line + 1, after), beyond[0], beyond[1]]);
+        let around = Lines([(part.lines.start, before), (line + 1, after), beyond[0], beyond[1]]);
         (&mut own[LANES..][..self.layout.width()], around)
     }
 
     /// `g = T⁻¹ (g - Σ Aⱼₖ yₖ)` over the `earlier` lines or the later ones, fetching line `next`.
-    fn relax(&self, line: usize, next: usize, earlier: bool, around: &Around<'_, F>, g: &mut [F]) {
-        let (stride, count) = (self.layout.stride(), self.layout.registers);
-        let registers = self.factors[line * self.length..][..self.length].as_chunks::<LANES>().0;
-        let ahead =
-            self.factors.as_ptr().wrapping_add(next.wrapping_mul(self.length)).cast::<[F; LANES]>();
-        let g = &mut g.as_chunks_mut::<LANES>().0[..count];
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut first = 3 * count;
-                for neighbour in &self.neighbours {
-                    let (start, planes) = (first, neighbour.steps().len());
-                    first += planes * count;
-                    let Some((other, _)) = self
-                        .order
-                        .beside(line, neighbour.offset)
-                        .filter(|found| found.1 == earlier)
-                    else {
-                        continue;
-                    };
-                    let found = around.0.iter().find_map(|(first, lines)| {
-                        lines.get(other.checked_sub(*first)? * stride..)?.get(..stride)
-                    });
-                    let y = found.expect("a neighbour lies in this part or the next");
-                    let couplings = &registers[start..first];
-                    if neighbour.is_wide {
-                        for (index, (g, [west, centre, east])) in
-                            g.iter_mut().zip(couplings.as_chunks::<3>().0).enumerate()
-                        {
-                            let at = (index + 1) * LANES;
-                            let sides = Lanes(*west) * Lanes::load(y, at - 1)
-                                + Lanes(*east) * Lanes::load(y, at + 1);
-                            *g = (Lanes(*g) - Lanes(*centre) * Lanes::load(y, at) - sides).0;
-                            prefetch(
-                                ahead.wrapping_add(start + 3 * index).cast::<[[F; LANES]; 3]>(),
-                            );
-                        }
-                    } else {
-                        for (index, (g, coupling)) in g.iter_mut().zip(couplings).enumerate() {
-                            *g = (Lanes(*g)
-                                - Lanes(*coupling) * Lanes::load(y, (index + 1) * LANES))
-                            .0;
-                            prefetch(ahead.wrapping_add(start + index));
-                        }
-                    }
+    #[inline(always)]
+    fn relax(
+        &self,
+        rows: &Rows<F>,
+        line: usize,
+        next: usize,
+        earlier: bool,
+        around: &Lines<'_, F>,
+        g: &mut [F],
+    ) {
+        let (stride, width) = (self.layout.stride(), self.layout.width());
+        let factors_of = |line: usize| {
+            Some(
+                self.factors
+                    .get(line.checked_mul(self.length)?..)?
+                    .get(..self.length)?
+                    .split_at(3 * width),
+            )
+        };
+        let couplings_of = |line: usize| match factors_of(line)?.1 {
+            [] => Some(rows.planes(line)),
+            copies => Some(copies),
+        };
+        let (Some((solve, _)), Some(couplings)) = (factors_of(line), couplings_of(line)) else {
+            unreachable!("the line lies in the grid")
+        };
+        let upcoming = couplings_of(next).unwrap_or(couplings);
+        for neighbour in &self.neighbours {
+            let found =
+                self.order.beside(line, neighbour.offset).filter(|found| found.1 == earlier);
+            let Some((other, _)) = found else { continue };
+            let found = around.0.iter().find_map(|(first, lines)| {
+                lines.get(other.checked_sub(*first)? * stride..)?.get(..stride)
+            });
+            let y = found.expect("a neighbour lies in this part or the next");
+            let term = |plane: usize, first: usize| Term {
+                couplings: &couplings[plane * width..][..width],
+                upcoming: &upcoming[plane * width..][..width],
+                y: &y[first..][..width],
+            };
+            let straight = term(neighbour.straight, LANES);
+            match neighbour.slanted {
+                None => subtract([straight], g),
+                Some([west, east]) => {
+                    subtract([term(west, LANES - 1), straight, term(east, LANES + 1)], g)
                 }
+            }
+        }
+        F::solve_line(solve, factors_of(next).map_or(&[], |factors| factors.0), g);
+    }
+}
 
-                let plane = |plane: usize| &registers[plane * count..][..count];
-                let (forward, inverse_pivot, backward) =
-                    (plane(FORWARD), plane(INVERSE_PIVOT), plane(BACKWARD));
-                let mut rightwards = Recurrence::<F, true>::new();
-                for index in 0..count {
-                    g[index] = (rightwards.next(Lanes(g[index]), Lanes(forward[index]))
-                        * Lanes(inverse_pivot[index]))
-                    .0;
-                    prefetch(ahead.wrapping_add(2 * index).cast::<[[F; LANES]; 2]>());
-                }
-                let mut leftwards = Recurrence::<F, false>::new();
-                for index in (0..count).rev() {
-                    g[index] = leftwards.next(Lanes(g[index]), Lanes(backward[index])).0;
-                    prefetch(ahead.wrapping_add(3 * count - 1 - index));
-                }
-            },
-        );
+struct Sweep<'a, F> {
+    smoother: &'a LineSmoother<F>,
+    rows: &'a Rows<F>,
+    is_zero: bool,
+}
+
+impl<F: Real> Sweep<'_, F> {
+    #[inline(always)]
+    fn inwards(&self, part: &Part, b: &Field<F>, u: &Field<F>, y: &mut [F], beyond: Beyond<'_, F>) {
+        for position in 0..part.lines.len() {
+            let (line, next) =
+                (part.line(position), part.line(position + self.rows.layout.lookahead()));
+            let (own, around) = self.smoother.open(part, line, y, beyond);
+            match self.is_zero {
+                true => own.copy_from_slice(&b.padded(line)[LANES..][..own.len()]),
+                false => self.rows.line_residual(line, next, b, u, own),
+            }
+            self.smoother.relax(self.rows, line, next, true, &around, own);
+        }
+    }
+
+    #[inline(always)]
+    fn outwards(&self, part: &Part, u: &mut [F], y: &mut [F], beyond: Beyond<'_, F>) {
+        let (layout, stride) = (self.rows.layout, self.rows.layout.stride());
+        let mut change = Aligned::<F>::zeros(layout.width());
+        for position in (0..part.lines.len()).rev() {
+            let (line, next) =
+                (part.line(position), part.line(position.saturating_sub(layout.lookahead())));
+            let (own, around) = self.smoother.open(part, line, y, beyond);
+            self.smoother.relax(self.rows, line, next, false, &around, &mut change);
+
+            let padded = &mut u[(line - part.lines.start) * stride..][..stride];
+            let onwards = next.wrapping_sub(line).wrapping_mul(stride);
+            let registers =
+                own.as_chunks_mut::<LANES>().0.iter_mut().zip(change.as_chunks_mut::<LANES>().0);
+            for ((y, change), u) in registers.zip(padded[LANES..].as_chunks_mut::<LANES>().0) {
+                let correction = Lanes(*y) + Lanes(std::mem::replace(change, Lanes::zero().0));
+                *y = correction.0;
+                *u = if self.is_zero { correction.0 } else { (Lanes(*u) + correction).0 };
+                fetch(y, onwards);
+                fetch(u, onwards);
+            }
+            layout.wrap(padded);
+        }
+    }
+}
+
+/// The couplings of a line to one shift of a neighbouring line `y`, and those of the next line.
+struct Term<'a, F> {
+    couplings: &'a [F],
+    upcoming: &'a [F],
+    y: &'a [F],
+}
+
+/// `g -= Σ couplings · y`.
+#[inline(always)]
+fn subtract<F: Real, const N: usize>(terms: [Term<'_, F>; N], g: &mut [F]) {
+    for (index, g) in g.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+        let (mut rest, at) = (Lanes(*g), index * LANES);
+        for Term { couplings, upcoming, y } in &terms {
+            rest = rest - Lanes::load(couplings, at) * Lanes::load(y, at);
+            fetch(upcoming, at);
+        }
+        *g = rest.0;
     }
 }

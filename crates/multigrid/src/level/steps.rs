@@ -4,7 +4,8 @@ use zolotarev_core::{Operator, Stencil};
 use zolotarev_kernels::zeros;
 use zolotarev_stationary::Step;
 
-use super::{Field, Real};
+use crate::field::Field;
+use crate::lanes::Real;
 use crate::{Error, Smoother};
 
 type Steps<'s> = Vec<Box<dyn Step<f64> + Send + 's>>;

@@ -1,0 +1,90 @@
+//! Sixteen numbers of the working precision, which the compiler keeps in vector registers.
+
+use std::ops::{Add, Mul, Sub};
+
+use bytemuck::Pod;
+use num_traits::{AsPrimitive, Float};
+use zolotarev_kernels::lines::{solve_line_f32, solve_line_f64};
+use zolotarev_kernels::prefetch;
+
+/// The precision in which a cycle runs: `f32` or `f64`.
+pub(crate) trait Real: Float + Pod + AsPrimitive<f64> + Send + Sync {
+    fn rounded(value: f64) -> Self;
+
+    /// [`solve_line_f32`] or [`solve_line_f64`].
+    fn solve_line(factors: &[Self], upcoming: &[Self], x: &mut [Self]);
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        value as f32
+    }
+
+    fn solve_line(factors: &[Self], upcoming: &[Self], x: &mut [Self]) {
+        solve_line_f32(factors, upcoming, x);
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn rounded(value: f64) -> Self {
+        value
+    }
+
+    fn solve_line(factors: &[Self], upcoming: &[Self], x: &mut [Self]) {
+        solve_line_f64(factors, upcoming, x);
+    }
+}
+
+pub(crate) const LANES: usize = 16;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Lanes<F>(pub(crate) [F; LANES]);
+
+impl<F: Real> Lanes<F> {
+    #[inline(always)]
+    pub(crate) fn zero() -> Self {
+        Self([F::zero(); LANES])
+    }
+
+    #[inline(always)]
+    pub(crate) fn load(values: &[F], start: usize) -> Self {
+        let mut lanes = Self::zero();
+        lanes.0.copy_from_slice(&values[start..start + LANES]);
+        lanes
+    }
+}
+
+macro_rules! operator {
+    ($($operator:ident::$name:ident),*) => {$(
+        impl<F: Real> $operator for Lanes<F> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $name(mut self, other: Self) -> Self {
+                for lane in 0..LANES {
+                    self.0[lane] = self.0[lane].$name(other.0[lane]);
+                }
+                self
+            }
+        }
+    )*};
+}
+
+operator!(Add::add, Sub::sub, Mul::mul);
+
+/// Starts moving the register at `values[index]` into the cache. It may lie outside the slice, and
+/// a wrapped `index` points before it.
+#[inline(always)]
+pub(crate) fn fetch<F>(values: &[F], index: usize) {
+    prefetch(values.as_ptr().wrapping_add(index).cast::<[F; LANES]>());
+}
+
+/// The same for as many numbers as `values` has, `distance` further on.
+#[inline(always)]
+pub(crate) fn fetch_all<F>(values: &[F], distance: usize) {
+    for index in (0..values.len()).step_by(LANES) {
+        fetch(values, index.wrapping_add(distance));
+    }
+}

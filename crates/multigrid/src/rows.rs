@@ -1,0 +1,163 @@
+//! A level's operator, in the working precision and a line at a time.
+//!
+//! It is held as `(A u)ᵢ = sᵢ uᵢ + Σ aᵢⱼ (uⱼ - uᵢ)`, with the row sum `s` in place of the diagonal.
+//! Rounding then changes each conductance a little. Rounding the diagonal would add a reaction that
+//! can outweigh the lowest eigenvalue, and hide whether the operator is singular.
+
+use zolotarev_core::{Shape, Stencil};
+use zolotarev_kernels::Aligned;
+
+use crate::field::{Field, Layout};
+use crate::lanes::{LANES, Lanes, Real, fetch};
+use crate::parallel::for_lines;
+
+/// A row sum this small beside the diagonal is rounding, and is taken to be zero.
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+/// The plane of the row sums.
+pub(crate) const SUMS: usize = 0;
+
+/// A stencil with any set of offsets, and a diagonal near +1.
+pub(crate) struct Rows<F> {
+    pub(crate) layout: Layout,
+    /// The centre comes first.
+    pub(crate) offsets: Vec<[i8; 3]>,
+    /// Indexed `[line][plane][node]`, each plane filled up to whole registers with zeros.
+    entries: Aligned<F>,
+}
+
+impl<F: Real> Rows<F> {
+    /// The operator with no entry yet.
+    pub(crate) fn zeros(shape: Shape, offsets: Vec<[i8; 3]>) -> Self {
+        let layout = Layout::new(shape);
+        Self {
+            layout,
+            entries: Aligned::zeros(layout.lines * offsets.len() * layout.width()),
+            offsets,
+        }
+    }
+
+    /// All entries, and how many of them belong to one line.
+    pub(crate) fn entries_mut(&mut self) -> (&mut [F], usize) {
+        (&mut self.entries, self.offsets.len() * self.layout.width())
+    }
+
+    /// `scale` times `stencil`.
+    pub(crate) fn finest(stencil: &Stencil<f64>, scale: f64) -> Self {
+        let mut rows = Self::zeros(stencil.shape(), stencil.offsets().to_vec());
+        let sums = vec![0.0; rows.layout.nx];
+        let (entries, length) = rows.entries_mut();
+        for_lines!(entries, length, with sums, |sums, line, planes| Self::round_line(stencil, scale, line, sums, planes));
+        rows
+    }
+
+    #[inline(always)]
+    fn round_line(
+        stencil: &Stencil<f64>,
+        scale: f64,
+        line: usize,
+        exact_sums: &mut [f64],
+        planes: &mut [F],
+    ) {
+        let (nx, width) = (exact_sums.len(), Layout::width_of(stencil.shape()));
+        let (sums, couplings) = planes.split_at_mut(width);
+        let centre = &stencil.centre()[line * nx..][..nx];
+        exact_sums.copy_from_slice(centre);
+        for ((_, given), rounded) in stencil.planes().skip(1).zip(couplings.chunks_exact_mut(width))
+        {
+            for ((rounded, sum), given) in
+                rounded.iter_mut().zip(&mut *exact_sums).zip(&given[line * nx..])
+            {
+                *rounded = F::rounded(scale * given);
+                *sum += given;
+            }
+        }
+        for ((rounded, sum), centre) in sums.iter_mut().zip(&*exact_sums).zip(centre) {
+            *rounded =
+                F::rounded(if sum.abs() <= ROUNDING * centre.abs() { 0.0 } else { scale * sum });
+        }
+    }
+
+    /// All planes of a line.
+    #[inline(always)]
+    pub(crate) fn planes(&self, line: usize) -> &[F] {
+        let length = self.offsets.len() * self.layout.width();
+        &self.entries[line * length..][..length]
+    }
+
+    /// One plane of a line, with its padding.
+    #[inline(always)]
+    pub(crate) fn line(&self, plane: usize, line: usize) -> &[F] {
+        &self.planes(line)[plane * self.layout.width()..][..self.layout.width()]
+    }
+
+    #[inline(always)]
+    pub(crate) fn plane(&self, offset: [i8; 3]) -> Option<usize> {
+        self.offsets.iter().position(|&other| other == offset)
+    }
+
+    /// Whether constants are in the null space.
+    pub(crate) fn is_singular(&self) -> bool {
+        (0..self.layout.lines).all(|line| self.line(SUMS, line).iter().all(F::is_zero))
+    }
+
+    /// `r = b - A u`.
+    pub(crate) fn residual(&self, b: &Field<F>, u: &Field<F>, r: &mut Field<F>) {
+        let (stride, width, ahead) =
+            (self.layout.stride(), self.layout.width(), self.layout.lookahead());
+        for_lines!(&mut r.values, stride, |line, r| {
+            self.line_residual(line, line + ahead, b, u, &mut r[LANES..][..width]);
+        });
+    }
+
+    /// One line of `b - A u`. The entries of line `next` are fetched meanwhile.
+    #[inline(always)]
+    pub(crate) fn line_residual(
+        &self,
+        line: usize,
+        next: usize,
+        b: &Field<F>,
+        u: &Field<F>,
+        r: &mut [F],
+    ) {
+        // Where each term's neighbour lies in `u`. A line beyond the grid has zero couplings.
+        let mut starts = [0; 27];
+        let around = self.layout.around(line);
+        for (start, &[dx, dy, dz]) in starts.iter_mut().zip(&self.offsets) {
+            *start = (around.line([dy, dz]).unwrap_or(line) * self.layout.stride() + LANES)
+                .wrapping_add_signed(dx.into());
+        }
+        let (starts, u) = (&starts[..self.offsets.len()], &*u.values);
+        let (entries, b, width) =
+            (self.planes(line), &b.padded(line)[LANES..], self.layout.width());
+        // Of `u`, only the line that lies farthest on is new.
+        let farthest =
+            *if next > line { starts.iter().max() } else { starts.iter().min() }.unwrap_or(&0);
+        let [mut next_entries, next_nodes] = [entries.len(), self.layout.stride()]
+            .map(|length| next.wrapping_sub(line).wrapping_mul(length));
+        for (index, r) in r.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            let at = index * LANES;
+            let own = Lanes::load(u, starts[0] + at);
+            let mut sum = Lanes::load(entries, at) * own;
+            for (plane, start) in starts.iter().enumerate().skip(1) {
+                sum = sum
+                    + Lanes::load(entries, plane * width + at) * (Lanes::load(u, start + at) - own);
+                fetch(entries, next_entries.wrapping_add(plane * LANES));
+            }
+            *r = (Lanes::load(b, at) - sum).0;
+            fetch(entries, next_entries);
+            fetch(b, next_nodes.wrapping_add(at));
+            fetch(u, next_nodes.wrapping_add(farthest + at));
+            next_entries = next_entries.wrapping_add(starts.len() * LANES);
+        }
+    }
+}
+
+/// A few hundred nodes spread over a grid of `size`.
+pub(crate) fn samples(size: usize) -> impl Iterator<Item = usize> {
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    let count = size.min(256);
+    (0..count).map(move |k| {
+        ((k as f64 + (k as f64 * GOLDEN).fract()) / count as f64 * size as f64) as usize
+    })
+}
