@@ -28,6 +28,8 @@ mod splitting;
 mod stencil;
 mod stopping;
 mod tridiagonal;
+#[cfg(feature = "sprs")]
+mod with_sprs;
 
 pub use error::{Error, check_vector, check_weights};
 pub use matrix::Matrix;

@@ -19,6 +19,8 @@
 //! threads. Several may run at once, and many right-hand sides share the current `rayon` pool.
 
 mod compiled;
+#[cfg(feature = "faer")]
+pub mod convert;
 pub mod dense;
 mod diagonalization;
 mod error;

@@ -1,5 +1,7 @@
 //! Tests of the public interface, by recomputed residuals and closed forms.
 
+#[cfg(feature = "faer")]
+mod convert;
 mod dense;
 mod diagonalization;
 mod sparse;
