@@ -2,6 +2,7 @@
 
 mod automatic;
 mod layers;
+mod stored;
 mod sweep;
 
 use zolotarev::core::Matrix;
