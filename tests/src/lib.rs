@@ -10,4 +10,7 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    coming_from: "docs/coming-from.md",
+    extending: "docs/extending.md",
+    spectral: "docs/spectral.md",
 }

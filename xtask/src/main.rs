@@ -1,7 +1,12 @@
 //! The chores of this repository. Each command is a module with its `Arguments` and a `run`.
 
+mod bench;
+mod docs;
+mod interface;
 mod machine;
+mod package;
 mod reproduce;
+mod shell;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -14,6 +19,14 @@ use clap::Parser;
 enum Command {
     /// Recompute the results of the papers, and write their pages under docs/papers
     Reproduce(reproduce::Arguments),
+    /// Measure the kernels, and whole solves beside the peers that are installed
+    Bench(bench::Arguments),
+    /// Record the public interface under tests/interface
+    Interface(interface::Arguments),
+    /// Run the commands of the manual, and check its links
+    Docs(docs::Arguments),
+    /// Install the binary from git and from the packages, and build each layer alone
+    Package,
 }
 
 /// The top of the repository.
@@ -24,6 +37,10 @@ fn root() -> &'static Path {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Reproduce(arguments) => reproduce::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
+        Command::Interface(arguments) => interface::run(&arguments),
+        Command::Docs(arguments) => docs::run(&arguments),
+        Command::Package => package::run(),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
