@@ -11,6 +11,7 @@ macro_rules! pages {
 pages! {
     readme: "README.md",
     coming_from: "docs/coming-from.md",
+    criticality: "docs/criticality.md",
     extending: "docs/extending.md",
     spectral: "docs/spectral.md",
 }

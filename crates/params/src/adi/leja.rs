@@ -37,12 +37,12 @@ pub struct Leja {
 
 impl Leja {
     /// The recipe of Starke's Table 5.1 for a rectangle symmetric about the real axis: the corners
-    /// and the ends on the real axis are the seeds, and conjugates come afterwards. A segment is
-    /// seeded with its two ends.
+    /// and the ends on the real axis are the seeds, and conjugates come afterwards. A segment, or a
+    /// rectangle that only rounding has widened, is seeded with its two ends.
     pub fn starke(rectangle: Rectangle) -> Self {
         let (a, b) = (rectangle.real().lower(), rectangle.real().upper());
         let g = rectangle.imaginary().magnitude();
-        let seeds: &[(f64, f64)] = match (a < b, g > 0.0) {
+        let seeds: &[(f64, f64)] = match (b - a > 1e-12 * rectangle.magnitude(), g > 0.0) {
             (_, false) => &[(a, 0.0), (b, 0.0)],
             (false, true) => &[(a, g), (a, -g)],
             (true, true) => &[(a, 0.0), (b, 0.0), (a, g), (a, -g), (b, g), (b, -g)],
