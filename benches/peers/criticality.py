@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import scipy.io
@@ -14,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator, eigs, splu
 
 from product import TOL, Failed, best_of, require, run, timed
 
-Sparse = scipy.sparse.csc_matrix
+Sparse: TypeAlias = scipy.sparse.csc_matrix
 
 
 def dominant(apply: Callable[[np.ndarray], np.ndarray], order: int, modes: int) -> float:

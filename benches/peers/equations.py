@@ -3,6 +3,7 @@
 import os
 from importlib.util import find_spec
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import scipy.io
@@ -14,7 +15,7 @@ from peers import NotInstalled
 from product import Run, best_of, require, run, timed
 
 TOL = 1e-10
-Sparse = scipy.sparse.csc_matrix
+Sparse: TypeAlias = scipy.sparse.csc_matrix
 
 
 def sylvester(binary: str, work: Path, n: int = 1000) -> tuple[Run, float]:

@@ -73,7 +73,7 @@ pub enum Error {
     /// A list does not have one entry for each group.
     #[error(
         "{quantity} of material {material} has length {found}, but the number of groups is \
-         {expected}; give one entry for each group"
+         {expected}, as the first diffusion list says; give one entry for each group"
     )]
     Groups {
         /// The material.

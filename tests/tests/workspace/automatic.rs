@@ -93,12 +93,14 @@ fn rows_of_the_identity_and_negative_diagonals_cost_nothing() {
 }
 
 #[test]
-fn separable_convection_goes_to_adi_only_while_it_is_mild() {
-    for (reynolds, method) in [(0.4, Method::Adi), (3.0, Method::Multigrid)] {
+fn separable_convection_goes_to_adi_on_a_large_grid() {
+    for (ny, reynolds, method) in
+        [(170, 0.4, Method::Adi), (170, 3.0, Method::Adi), (40, 3.0, Method::Multigrid)]
+    {
         let central = |_, [dx, dy, _]: [i8; 3]| {
             if [dx, dy] == [0, 0] { 4.0 } else { reynolds * f64::from(dx - dy) - 1.0 }
         };
-        let a = Stencil::from_fn(grid(&[120, 90]), Pattern::Star, central).unwrap();
+        let a = Stencil::from_fn(grid(&[200, ny]), Pattern::Star, central).unwrap();
         let report = solved(&a.to_sparse(), &Options::default());
         assert!(report.method == method && report.abandoned.is_empty(), "{report:?}");
     }

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use serde_json::Value;
 
-/// The dependencies of every kind of each published crate, without the `zolotarev-` of the names.
+/// What each published crate needs to build, without the `zolotarev-` of the names.
 fn dependencies() -> BTreeMap<String, Vec<String>> {
     let output = Command::new(env!("CARGO"))
         .args(["metadata", "--format-version=1", "--no-deps", "--offline"])
@@ -21,7 +21,16 @@ fn dependencies() -> BTreeMap<String, Vec<String>> {
         .filter(|package| package["publish"].is_null());
     published
         .map(|package| {
-            (name(package), package["dependencies"].as_array().unwrap().iter().map(name).collect())
+            (
+                name(package),
+                package["dependencies"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .filter(|need| need["kind"] != "dev")
+                    .map(name)
+                    .collect(),
+            )
         })
         .collect()
 }

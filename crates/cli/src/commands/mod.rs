@@ -21,7 +21,7 @@ pub(crate) enum Command {
     Shifts(shifts::Shifts),
     Sylvester(Box<equations::Sylvester>),
     Lyapunov(Box<equations::Lyapunov>),
-    Criticality(Box<criticality::Criticality>),
+    Criticality(criticality::Criticality),
     Export(export::Export),
     Example(example::Example),
     Completions(completions::Completions),

@@ -1,8 +1,6 @@
 //! Which methods suit which operators. `docs/choosing.md` has the same rules as a table.
 
-use zolotarev_core::{Axis, Scalar, Separable};
-use zolotarev_spectral::measures::Reynolds;
-use zolotarev_spectral::tridiagonal;
+use zolotarev_core::Scalar;
 
 use super::Candidate;
 use crate::methods::adi;
@@ -11,8 +9,8 @@ use crate::{Method, Options, Precision, Smoother, SystemMatrix};
 /// Up to this order a factorisation costs no more than a slow iteration.
 const SMALL: usize = 5_000;
 
-/// Up to this grid Reynolds number, ADI needs few enough real shifts to beat multigrid.
-const MILD_REYNOLDS: f64 = 0.6;
+/// From this order on, fitting shifts to a field of values takes less time than they save.
+const WORTH_FITTING: usize = 1 << 15;
 
 /// FGMRES keeps two vectors a step. With 20 steps a solve stays under 70 numbers per unknown.
 const RESTART: usize = 20;
@@ -64,11 +62,13 @@ pub(super) fn candidates<'a, T: Scalar>(
                 "H and V are symmetric and commute, so the optimal shifts are known",
             ));
         }
-        2 if matrix.separable().is_some_and(has_mild_convection) => {
+        2 if shape.size() >= WORTH_FITTING
+            && matrix.separable().is_some_and(adi::suits_real_shifts) =>
+        {
             list.push(candidate(
                 Adi,
-                Option::None,
-                "H and V commute, and diffusion outweighs convection",
+                Some(1000),
+                "H and V commute, and their fields of values admit real shifts",
             ));
         }
         3 if matrix.separable().is_some_and(crate::direct::Diagonalization::applies) => {
@@ -101,18 +101,6 @@ pub(super) fn candidates<'a, T: Scalar>(
     }
     list.push(direct);
     list
-}
-
-/// Whether real shifts will do: both lines are open, not far from symmetric, and together definite.
-fn has_mild_convection<T: Scalar>(operator: &Separable<T>) -> bool {
-    let lowest = |axis: Axis| {
-        let line = operator.conditioned(axis).ok()?;
-        let is_mild = !T::IS_COMPLEX
-            && !line.is_cyclic()
-            && Reynolds::of_line(&line).largest <= MILD_REYNOLDS;
-        is_mild.then(|| Some(tridiagonal::bendixson(&line, 0.1).ok()?.real().lower()))?
-    };
-    lowest(Axis::X).zip(lowest(Axis::Y)).is_some_and(|(h, v)| h + v > 0.0)
 }
 
 /// The preconditioner of a Krylov method that was given none.

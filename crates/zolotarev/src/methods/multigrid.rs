@@ -22,14 +22,16 @@ use crate::{
 /// A cycle that leaves more of the residual than this is worth the cost of a Krylov method.
 const SLOW: f64 = 0.2;
 
+/// Up to this order a hierarchy lies in the cache, and single precision would save nothing.
+const IN_CACHE: usize = 1 << 11;
+
 pub(super) fn plan<'a, T: Scalar>(
     matrix: &'a SystemMatrix<'a, T>,
     options: &Options,
 ) -> Result<Plan<'a, T>, Error> {
     let stencil = matrix.stencil_for(Method::Multigrid)?;
     let settings = settings(stencil, options);
-    let plan = Plan::new(describe(settings), move || Cycles::new(stencil, settings));
-    Ok(plan.accelerated_by(Method::Fgmres))
+    Ok(Plan::new(describe(settings), move || Cycles::new(stencil, settings)))
 }
 
 /// One sweep a level is cheapest. Two pay where the smoother is weak: across a periodic seam, and
@@ -45,7 +47,7 @@ fn settings<T: Scalar>(stencil: &Stencil<T>, options: &Options) -> MultigridPara
         cycle: options.multigrid_cycle.unwrap_or(MultigridCycle::V),
         smoother,
         sweeps: [usize::from(twice), 1],
-        precision: options.precision.unwrap_or(if for_cg {
+        precision: options.precision.unwrap_or(if for_cg || stencil.order() <= IN_CACHE {
             Precision::Double
         } else {
             Precision::Single

@@ -126,9 +126,7 @@ fn the_easiest_problems_give_no_nan() {
         let (u, report) = run_from(&a, &product(&a, &ones), Some(&ones), &options).unwrap();
         assert!(report.iterations == 0 && u == ones, "{options:?}");
         let report = solved(&twice, &options);
-        // Multigrid, which is also the default, rounds to single precision.
-        let is_exact =
-            options.method() == Fgmres && ![Auto, Multigrid].contains(&options.preconditioner());
+        let is_exact = options.method() == Fgmres;
         assert!(!is_exact || report.iterations == 1, "{options:?}");
     }
 }

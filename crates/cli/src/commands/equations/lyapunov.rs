@@ -64,6 +64,11 @@ impl Lyapunov {
         let (a, mass) = (a.into_sparse::<T>()?, mass.map(DataFile::into_sparse).transpose()?);
         let order = a.order();
         let [rows, columns] = b.shape().try_into().unwrap_or([1, 1]);
+        // An array that fits the other way round is reported with its own number of inputs.
+        let (rows, columns) = match (rows == order, columns == order, self.transpose) {
+            (true, false, true) | (false, true, false) if b.shape().len() == 2 => (columns, rows),
+            _ => (rows, columns),
+        };
         let (equation, b) = match self.transpose {
             true => {
                 ("A' X E + E' X A + C' C = 0", super::matrix(b, "output matrix C", [rows, order])?)

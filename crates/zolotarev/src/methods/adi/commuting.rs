@@ -8,6 +8,7 @@
 use zolotarev_core::region::{Polygon, Region};
 use zolotarev_core::{Axis, Scalar, Separable};
 use zolotarev_params::adi::{AdiShifts, Goal, Leja, Optimal, Shift, ShiftRule, Spectra, zolotarev};
+use zolotarev_spectral::measures::Reynolds;
 use zolotarev_spectral::tridiagonal;
 
 use super::{ACCURACY, optimal, real_shifts, reported, steps};
@@ -75,6 +76,21 @@ pub(super) fn plan<'a, T: Scalar>(
     let plan = Plan::boxed(description, move || steps::separable(matrix, operator, &steps));
     let plan = Plan { check_interval, ..plan };
     Ok(Some(if regions.is_some() { plan } else { plan.accelerated_by(Method::Fgmres) }))
+}
+
+/// Whether a real operator is solved by a few hundred real steps of the fused kernel: its lines are
+/// open, its grid Reynolds numbers moderate, and its weighted field of values right of the axis.
+pub(crate) fn suits_real_shifts<T: Scalar>(operator: &Separable<T>) -> bool {
+    const MOST_REYNOLDS: f64 = 10.0;
+    let lowest = |axis: Axis| {
+        let line = operator.conditioned(axis).ok()?;
+        let is_moderate = !line.is_cyclic() && Reynolds::of_line(&line).largest <= MOST_REYNOLDS;
+        let field = is_moderate
+            .then(|| tridiagonal::weighted_field_of_values(&line, CONDITION, 0.5))?
+            .ok()?;
+        field.polygon().vertices().iter().map(|z| z.re).min_by(f64::total_cmp)
+    };
+    !T::IS_COMPLEX && lowest(Axis::X).zip(lowest(Axis::Y)).is_some_and(|(h, v)| h + v > 0.0)
 }
 
 struct Regions {

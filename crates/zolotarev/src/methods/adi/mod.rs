@@ -19,6 +19,7 @@ mod steps;
 use zolotarev_core::{Complex64, Scalar};
 use zolotarev_params::adi::Shift;
 
+pub(crate) use commuting::suits_real_shifts;
 pub(super) use general::diagonal_weight;
 pub(crate) use optimal::Optimal;
 
