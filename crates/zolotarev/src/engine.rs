@@ -75,6 +75,11 @@ pub(crate) fn build<'a, T: Scalar>(
     let (a, method) = (matrix.given(), options.method);
     if method.is_krylov() {
         admit(method, matrix)?;
+        let one_way = [Method::GaussSeidel, Method::Sor, Method::LineSor, Method::Msor];
+        if method == Method::Cg && one_way.contains(&options.preconditioner) {
+            let reason = "needs a symmetric preconditioner; use ssor, or fgmres with this one";
+            return Err(Error::NotApplicable { method, reason });
+        }
         let (mut description, preconditioner) = match options.preconditioner {
             Method::None => (Description::default(), Box::new(Identity) as BoxedPreconditioner<T>),
             inner => {

@@ -18,6 +18,9 @@ use crate::{Abandoned, Error, Method, Options, Report, SystemMatrix, analysis};
 /// A residual within this factor of the rounding floor is as small as any method will make it.
 const FLOOR_MARGIN: f64 = 10.0;
 
+/// What this many solves with exact factors have not removed, no more of them will.
+const REFINEMENTS: usize = 10;
+
 /// Where an iteration starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Start {
@@ -169,9 +172,14 @@ impl<'a, T: Scalar> Solver<'a, T> {
         let mut outcome = loop {
             let budget = self.current.budget.filter(|_| !self.fallbacks.is_empty());
             let mut watch = Watch::new(monitor, spent, budget, stopping.tolerance());
-            let stopping = stopping.with_max_iterations(stopping.max_iterations() - spent);
+            let left = stopping.max_iterations() - spent;
+            let is_capped = self.current.options.method == Method::Direct && left > REFINEMENTS;
+            let stopping = stopping.with_max_iterations(if is_capped { REFINEMENTS } else { left });
             let mut outcome =
                 self.engine.run(Task { b, start, stopping, monitor: &mut watch }, u)?;
+            if is_capped && outcome.status == Status::IterationLimit {
+                outcome.status = Status::Stagnated;
+            }
             let checks = outcome.history.iter().skip(usize::from(!history.is_empty()));
             history.extend(
                 checks.map(|check| Progress::new(spent + check.iteration, check.relative_residual)),
@@ -294,8 +302,9 @@ impl<'a, T: Scalar> Solver<'a, T> {
         a.residual(b, u, &mut work);
         report.relative_residual = a.space().norm(&work) / b_norm;
         self.work = work;
-        let exact_solve_failed =
-            report.method == Method::Direct && report.relative_residual > f64::EPSILON.sqrt();
+        let exact_solve_failed = report.method == Method::Direct
+            && report.status == Status::Stagnated
+            && report.relative_residual > f64::EPSILON.sqrt();
         report.status = match report.status {
             _ if report.relative_residual <= tolerance => Status::Converged,
             _ if excess > tolerance.max(f64::EPSILON) || exact_solve_failed => Status::Incompatible,
@@ -303,6 +312,11 @@ impl<'a, T: Scalar> Solver<'a, T> {
             status => status,
         };
         report.notes.push(match report.status {
+            Status::Incompatible if !null_space.is_two_sided => {
+                "The system is singular, and its sources and boundary fluxes do not balance. Balance \
+                 them, or fix the solution somewhere."
+                    .to_owned()
+            }
             Status::Incompatible => format!(
                 "The system is singular, and its sources and boundary fluxes do not balance: {:.1e} of \
                  the right-hand side is left over. Balance them, or fix the solution somewhere.",

@@ -107,6 +107,33 @@ fn separable_convection_goes_to_adi_on_a_large_grid() {
 }
 
 #[test]
+fn singular_systems_with_convection_are_solved_or_refused_promptly() {
+    use zolotarev::discretize::{Condition, Grid, Nodes, Problem};
+    let grid = Grid::new([Nodes::uniform(0.0, 1.0, 20), Nodes::uniform(0.0, 1.0, 20)]).unwrap();
+    let closed = Problem::new(grid)
+        .with_velocity([20.0, 5.0])
+        .with_default_boundary(Condition::neumann(0.0));
+    let system = closed.with_source(1.0).assemble().unwrap();
+    let report =
+        solve(&system, &Array1::from(system.rhs().to_vec()), &Options::default()).unwrap().report;
+    assert!(report.status == Status::Incompatible && report.iterations < 100, "{report:?}");
+
+    let (x, mut b) = (Array1::from_shape_fn(441, |k| (0.1 * k as f64).sin()), Array1::zeros(441));
+    system.operator().apply(x.as_slice().unwrap(), b.as_slice_mut().unwrap());
+    assert!(solve(&system, &b, &Options::default()).unwrap().report.is_converged());
+    let cut_short = Options::default()
+        .with_method(Method::Direct)
+        .with_stopping(Stopping::default().with_max_iterations(0));
+    assert_eq!(solve(&system, &b, &cut_short).unwrap().report.status, Status::IterationLimit);
+}
+
+#[test]
+fn douglas_converges_on_nine_points() {
+    let a = laplacian(grid(&[30, 30]), Pattern::Box, 0.0).to_sparse();
+    assert!(solved(&a, &Options::default().with_method(Method::Douglas)).iterations < 60);
+}
+
+#[test]
 fn separable_cubes_are_diagonalised() {
     let report = solved(
         &laplacian(grid(&[20, 17, 23]), Pattern::Star, 0.0).to_sparse(),

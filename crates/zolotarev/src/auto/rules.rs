@@ -100,6 +100,9 @@ pub(super) fn candidates<'a, T: Scalar>(
         }
     }
     list.push(direct);
+    if matrix.null_space().is_none() {
+        list.push(candidate(Ilu0, Some(400), "the factorisation failed"));
+    }
     list
 }
 

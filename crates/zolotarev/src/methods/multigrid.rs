@@ -194,7 +194,10 @@ impl<'a, T: Scalar> Adaptive<'a, T> {
         let stencil = matrix.stencil_for(Method::Multigrid)?;
         let settings = settings(stencil, options);
         // With one sweep, slowness comes from the coarse grids, which an F-cycle solves better.
-        let coarse_grids_help = settings.sweeps[0] == 0 && stencil.shape().dimensions() == 2;
+        // Repeated coarse corrections of a singular system would pile up what is not in its range.
+        let coarse_grids_help = settings.sweeps[0] == 0
+            && stencil.shape().dimensions() == 2
+            && matrix.null_space().is_none();
         Ok(Some(Self {
             a: matrix.given(),
             cycles: Cycles::new(stencil, settings)?,

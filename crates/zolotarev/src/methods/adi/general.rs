@@ -8,7 +8,7 @@
 
 use std::f64::consts::PI;
 
-use zolotarev_core::{Axis, Scalar, Splitting, Stencil};
+use zolotarev_core::{Axis, Pattern, Scalar, Splitting, Stencil};
 use zolotarev_params::adi::Shift;
 
 use super::reported;
@@ -46,6 +46,12 @@ pub(super) fn with_form<'a, T: Scalar>(
     options: &Options,
 ) -> Result<Plan<'a, T>, Error> {
     let stencil = matrix.stencil_for(options.subject())?;
+    // Douglas's residual brings diagonal couplings into every step, explicitly, and small shifts
+    // amplify those. In a plane the two-term scheme is the same iteration without that.
+    let has_corners = matches!(form, Form::Douglas) && stencil.pattern() == Pattern::Box;
+    let is_plane = stencil.shape().dimensions() == 2;
+    let form = if has_corners && is_plane { Form::TwoTerm } else { form };
+    let count = options.cycle.or((has_corners && !is_plane).then_some(1));
     let splitting = match form {
         // Only a problem knows its reaction term at the walls.
         Form::ThreeTerm => matrix.split(stencil)?.with_weight(diagonal_weight(stencil))?,
@@ -56,7 +62,7 @@ pub(super) fn with_form<'a, T: Scalar>(
         let last = (LAST_SHIFT * least_eigenvalue(stencil, &splitting, sign)).min(FIRST_SHIFT);
         let density = largest_jump(stencil).log(JUMP).clamp(1.0, 4.0);
         let ratio = RATIOS[usize::from(stencil.shape().dimensions() == 3)].powf(density.recip());
-        let shifts = geometric(FIRST_SHIFT, last, ratio, options.cycle);
+        let shifts = geometric(FIRST_SHIFT, last, ratio, count);
         shifts.into_iter().map(|shift| Shift::same(sign * shift)).collect()
     });
     let parameters = Parameters { variant: options.variant, ..reported(&steps) };
