@@ -27,7 +27,7 @@ pub struct SystemMatrix<'a, T: 'static> {
     separable: OnceLock<Option<Separable<T>>>,
     sparse: OnceLock<SparseMatrix<T>>,
     null_space: OnceLock<Option<NullSpace>>,
-    reduced: OnceLock<Option<Box<(Reduction, SystemMatrix<'static, T>)>>>,
+    reduced: OnceLock<Option<Box<Reduced<T>>>>,
     is_hermitian: OnceLock<bool>,
     surveys: Surveys,
 }
@@ -47,6 +47,8 @@ struct Origin<'a, T> {
     discretization: &'a Discretization,
     split: Split<T>,
 }
+
+type Reduced<T> = (Reduction, SystemMatrix<'static, T>);
 
 type Split<T> =
     fn(&Discretization, &Stencil<T>) -> Result<Splitting<T>, zolotarev_discretize::Error>;
@@ -83,7 +85,10 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
     pub(crate) fn given(&self) -> &dyn Matrix<T> {
         match self.given {
             Given::Separable(separable) => separable,
-            _ => self.stencil().map_or_else(|| self.sparse() as &dyn Matrix<T>, |stencil| stencil),
+            _ => match self.stencil() {
+                Some(stencil) => stencil,
+                None => self.sparse(),
+            },
         }
     }
 

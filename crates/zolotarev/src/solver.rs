@@ -177,7 +177,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             let stopping = stopping.with_max_iterations(if is_capped { REFINEMENTS } else { left });
             let mut outcome =
                 self.engine.run(Task { b, start, stopping, monitor: &mut watch }, u)?;
-            if is_capped && outcome.status == Status::IterationLimit {
+            if is_capped && matches!(outcome.status, Status::IterationLimit | Status::Diverged) {
                 outcome.status = Status::Stagnated;
             }
             let checks = outcome.history.iter().skip(usize::from(!history.is_empty()));

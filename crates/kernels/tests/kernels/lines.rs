@@ -30,12 +30,12 @@ fn open_lines_match_the_reference<T: Scalar>() {
     for (extents, axis) in GRIDS.into_iter().flat_map(|grid| (0..3).map(move |axis| (grid, axis))) {
         let size = extents.iter().product();
         let mut bands = random_bands::<T>(&mut rng, size);
-        for node in 0..size {
-            for (band, step) in [(0, -1), (2, 1)] {
-                if moved(extents, axis, node, step).1 {
-                    bands[band][node] = T::ZERO;
-                }
-            }
+        for (band, step) in [(0, -1), (2, 1)] {
+            let outwards = bands[band]
+                .iter_mut()
+                .enumerate()
+                .filter(|&(node, _)| moved(extents, axis, node, step).1);
+            outwards.for_each(|(_, entry)| *entry = T::ZERO);
         }
         let weight: Vec<f64> = (0..size).map(|_| 0.5 + rng.f64()).collect();
         let weighted = (bands.each_ref())

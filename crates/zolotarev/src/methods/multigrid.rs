@@ -170,12 +170,12 @@ impl<T: Scalar> Step<T> for Cycles {
     }
 }
 
-/// Plain cycles for as long as each gains a factor of five, and then FGMRES around them.
+/// Plain cycles for as long as each gains a factor of five; then stronger ones; then FGMRES around those.
 pub(crate) struct Adaptive<'a, T> {
     a: &'a dyn Matrix<T>,
     cycles: Cycles,
     settings: MultigridParameters,
-    /// The cycle to use inside FGMRES.
+    /// The cycle to go on with once the first proves slow.
     stronger: MultigridCycle,
     /// `None` once plain cycles have proved slow.
     driver: Option<Driver<T>>,
@@ -216,50 +216,55 @@ impl<'a, T: Scalar> Adaptive<'a, T> {
 impl<T: Scalar> Engine<T> for Adaptive<'_, T> {
     fn run(
         &mut self,
-        Task { b, start, stopping, monitor }: Task<'_, T>,
+        Task { b, mut start, stopping, monitor }: Task<'_, T>,
         u: &mut [T],
     ) -> Result<Outcome, Error> {
-        let mut history = Vec::new();
-        if let Some(driver) = &mut self.driver {
-            let (mut previous, mut is_slow) = (f64::INFINITY, false);
+        let mut history: Vec<Progress> = Vec::new();
+        loop {
+            // Each stage starts with a check that the one before has made already.
+            let (spent, repeated) = history.last().map_or((0, 0), |last| (last.iteration, 1));
+            let later = |now: Progress| Progress::new(spent + now.iteration, now.relative_residual);
+            let (mut previous, mut is_slow, is_plain) =
+                (f64::INFINITY, false, self.driver.is_some());
             let mut watch = |now: Progress| {
-                monitor.observe(now)?;
+                if now.iteration >= repeated {
+                    monitor.observe(later(now))?;
+                }
                 // The first cycle turns a smooth residual into a rough one, and may gain little.
-                is_slow = now.iteration >= 2 && now.relative_residual > SLOW * previous;
+                is_slow = is_plain && now.iteration >= 2 && now.relative_residual > SLOW * previous;
                 previous = now.relative_residual;
                 if is_slow { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
-            let task = Task { b, start, stopping, monitor: &mut watch };
-            let outcome = engine::drive(driver, self.a, &mut self.cycles, task, u)?;
+            let stopping = stopping.with_max_iterations(stopping.max_iterations() - spent);
+            let outcome = match &mut self.driver {
+                Some(driver) => {
+                    let task = Task { b, start, stopping, monitor: &mut watch };
+                    engine::drive(driver, self.a, &mut self.cycles, task, u)?
+                }
+                None => {
+                    if start == Start::Zero {
+                        vector::scale(T::ZERO, u);
+                    }
+                    self.fgmres.solve(self.a, &mut self.cycles, b, u, &stopping, &mut watch)?
+                }
+            };
+            history.extend(outcome.history.into_iter().skip(repeated).map(later));
             if outcome.status != Status::Stopped || !is_slow {
-                return Ok(outcome);
+                return Ok(Outcome::new(
+                    outcome.status,
+                    spent + outcome.iterations,
+                    outcome.relative_residual,
+                    history,
+                ));
             }
-            tracing::info!(after = outcome.iterations, "plain cycles are slow; adding FGMRES");
-            (history, self.driver, self.settings.cycle) = (outcome.history, None, self.stronger);
-            self.cycles.multigrid.set_cycle(layer_cycle(self.stronger));
-        } else if start == Start::Zero {
-            vector::scale(T::ZERO, u);
-        }
 
-        let (spent, repeated) =
-            (history.last().map_or(0, |last| last.iteration), usize::from(!history.is_empty()));
-        let later = |now: Progress| Progress::new(spent + now.iteration, now.relative_residual);
-        let mut forward = |now: Progress| {
-            if now.iteration < repeated {
-                ControlFlow::Continue(())
-            } else {
-                monitor.observe(later(now))
+            tracing::info!(after = spent + outcome.iterations, cycle = %self.settings.cycle, "plain cycles are slow");
+            if self.settings.cycle == self.stronger {
+                self.driver = None;
             }
-        };
-        let rest = stopping.with_max_iterations(stopping.max_iterations() - spent);
-        let outcome = self.fgmres.solve(self.a, &mut self.cycles, b, u, &rest, &mut forward)?;
-        history.extend(outcome.history.into_iter().skip(repeated).map(later));
-        Ok(Outcome::new(
-            outcome.status,
-            spent + outcome.iterations,
-            outcome.relative_residual,
-            history,
-        ))
+            (self.settings.cycle, start) = (self.stronger, Start::Guess);
+            self.cycles.multigrid.set_cycle(layer_cycle(self.stronger));
+        }
     }
 
     fn describe(&self) -> Description {

@@ -55,7 +55,7 @@ fn boundary(region: &Region) -> Vec<Complex64> {
             let (start, end) = (curve.at(from), curve.at(to));
             let is_short =
                 (end - start).norm() <= 0.5 * SPACING.ln() * start.norm().min(end.norm());
-            if is_short || to - from < f64::EPSILON {
+            if is_short || (to - from).abs() < f64::EPSILON {
                 points.push(start);
             } else {
                 pending.extend([(0.5 * (from + to), to), (from, 0.5 * (from + to))]);
