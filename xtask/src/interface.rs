@@ -9,6 +9,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::{Attribute, Fields, ImplItem, Item, Signature, TraitItem, Visibility};
 
@@ -165,12 +166,7 @@ impl Listing {
             }
             // A macro that declares items, such as the list of methods, is recorded entry by entry.
             Item::Macro(item) if item.ident.is_none() => {
-                let tokens: Vec<_> = item.mac.tokens.clone().into_iter().collect();
-                let names = tokens.iter().filter(|token| {
-                    token
-                        .to_string()
-                        .starts_with(|first: char| first.is_alphabetic() || first == '"')
-                });
+                let names = words(item.mac.tokens.clone()).into_iter();
                 lines.extend(names.map(|name| format!("{}! {name}", text(&item.mac.path))));
             }
             _ => {}
@@ -188,6 +184,16 @@ impl Listing {
         self.lines.extend(visible.map(|(line, _)| line.clone()));
         self.lines
     }
+}
+
+/// The names and literals of a macro's input, outside its attributes and argument lists.
+fn words(tokens: TokenStream) -> Vec<String> {
+    let words_of = |token| match token {
+        TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => words(group.stream()),
+        TokenTree::Ident(_) | TokenTree::Literal(_) => vec![token.to_string()],
+        _ => Vec::new(),
+    };
+    tokens.into_iter().flat_map(words_of).collect()
 }
 
 fn is_public(visibility: &Visibility) -> bool {
