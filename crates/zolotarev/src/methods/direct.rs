@@ -13,7 +13,8 @@ use crate::{Error, Method, SystemMatrix};
 
 pub(super) fn plan<'a, T: Scalar>(matrix: &'a SystemMatrix<'a, T>) -> Plan<'a, T> {
     Plan::new(Description::default(), move || match matrix.null_space() {
-        Some(_) => factorise(&grounded(matrix.sparse())?),
+        Some(null_space) if null_space.is_two_sided => factorise(&grounded(matrix.sparse())?),
+        Some(_) => factorise(&grounded_upstream(matrix.sparse())?),
         None => factorise(matrix.sparse()),
     })
 }
@@ -55,7 +56,27 @@ impl<T: Scalar> Step<T> for Diagonalized<T> {
 
 /// A regular matrix that gives a solution of the singular system whenever there is one.
 pub(super) fn grounded<T: Scalar>(a: &SparseMatrix<T>) -> Result<SparseMatrix<T>, Error> {
-    let size = |row: usize| a.get(row, row).abs();
+    grounded_by(a, |_| 1.0)
+}
+
+/// The same under convection, where the left null vector falls exponentially downstream. An anchor
+/// where it is small would leave the matrix all but singular, so inverse iteration finds its peak.
+fn grounded_upstream<T: Scalar>(a: &SparseMatrix<T>) -> Result<SparseMatrix<T>, Error> {
+    let nudged =
+        a.map(|row, column, value| if row == column { value * (1.0 + 1e-8) } else { value });
+    let mut left = vec![T::ONE; a.order()];
+    match factorise(&nudged).and_then(|mut factors| Ok(factors.0.solve_adjoint(&mut left)?)) {
+        Ok(()) => grounded_by(a, |row| left[row].abs()),
+        Err(_) => grounded(a),
+    }
+}
+
+/// Doubles the diagonal entry that is largest after multiplying by `weight`.
+fn grounded_by<T: Scalar>(
+    a: &SparseMatrix<T>,
+    weight: impl Fn(usize) -> f64,
+) -> Result<SparseMatrix<T>, Error> {
+    let size = |row: usize| a.get(row, row).abs() * weight(row);
     let row = (0..a.order()).max_by(|&i, &j| size(i).total_cmp(&size(j))).unwrap_or(0);
     let anchor = if size(row) == 0.0 { T::ONE } else { a.get(row, row) };
     Ok(a.combined(T::ONE, anchor, &SparseMatrix::from_triplets(a.order(), &[(row, row, T::ONE)])?)?)
