@@ -1,7 +1,6 @@
 """Runs the `zolotarev` binary, and checks what it writes."""
 
 import json
-import os
 import subprocess
 import time
 from collections.abc import Callable
@@ -23,7 +22,6 @@ class Failed(Exception):
 @dataclass
 class Run:
     seconds: float
-    peak_bytes: int
     method: str
 
 
@@ -31,15 +29,12 @@ def run(binary: str, *arguments: object, repeats: int = 5) -> Run:
     """The median of the reported time, which leaves out reading and writing files."""
     runs = []
     for _ in range(repeats):
-        command = [binary, *map(str, arguments), "--json"]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-            output = process.stdout.read() if process.stdout else ""
-            _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            raise Failed(f"exit status {os.waitstatus_to_exitcode(status)}")
-        report = json.loads(output)
-        runs.append(Run(report["setup_seconds"] + report["solve_seconds"], 1024 * usage.ru_maxrss, report["method"]))
-    return Run(median(run.seconds for run in runs), runs[-1].peak_bytes, runs[-1].method)
+        done = subprocess.run([binary, *map(str, arguments), "--json"], stdout=subprocess.PIPE, text=True, check=False)
+        if done.returncode:
+            raise Failed(f"exit status {done.returncode}")
+        report = json.loads(done.stdout)
+        runs.append(Run(report["setup_seconds"] + report["solve_seconds"], report["method"]))
+    return Run(median(run.seconds for run in runs), runs[-1].method)
 
 
 def save(system: problems.System, work: Path) -> tuple[Path, Path]:

@@ -1,5 +1,6 @@
 """How time and memory grow with the grid, and what a second thread gains: scaling.py BINARY."""
 
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -18,6 +19,16 @@ CASES = {
 }
 
 
+def peak_bytes(binary: str, work: Path) -> int:
+    """Of a solve of the system last saved. A child of this large process would inherit its peak."""
+    script = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    solve = [binary, "solve", str(work / "stencil.npy"), "--rhs", str(work / "rhs.npy")]
+    return 1024 * int(subprocess.check_output([sys.executable, "-c", script, *solve]))
+
+
 def main(binary: str) -> None:
     print("| Case | Time, 10⁷ over 10⁶ | Memory | Doubles per unknown | Two threads over one | Same bits |")
     print("|---|--:|--:|--:|--:|---|")
@@ -26,10 +37,12 @@ def main(binary: str) -> None:
             work, system = Path(folder), build(side)
             single, expected = product.solve(binary, system, work, threads=1)
             small, found = product.solve(binary, system, work)
+            small_peak = peak_bytes(binary, work)
             large, _ = product.solve(binary, build(longer), work)
+            large_peak = peak_bytes(binary, work)
         print(
-            f"| {name} | {large.seconds / small.seconds:.1f} | {large.peak_bytes / small.peak_bytes:.1f} "
-            f"| {small.peak_bytes / 8 / system.rhs.size:.0f} | {single.seconds / small.seconds:.2f} "
+            f"| {name} | {large.seconds / small.seconds:.1f} | {large_peak / small_peak:.1f} "
+            f"| {small_peak / 8 / system.rhs.size:.0f} | {single.seconds / small.seconds:.2f} "
             f"| {'yes' if np.array_equal(found, expected) else 'no'} |",
             flush=True,
         )
