@@ -7,7 +7,7 @@ use zolotarev_benches::{criterion, filled, per_point, per_point_group};
 use zolotarev_core::{Operator, Pattern, Shape, Stencil};
 use zolotarev_kernels::vector;
 use zolotarev_stationary::Step;
-use zolotarev_stationary::block_adi::BlockAdiOptions;
+use zolotarev_stationary::block_adi::{BlockAdi, BlockAdiOptions};
 
 fn on_grid(criterion: &mut Criterion, n: usize) -> Result<(), zolotarev_stationary::Error> {
     let mut group = per_point_group(criterion, &format!("block ADI on {n}x{n}"));
@@ -19,7 +19,7 @@ fn on_grid(criterion: &mut Criterion, n: usize) -> Result<(), zolotarev_stationa
 
     per_point(&mut group, "streaming pass", size, || vector::add_scaled(1e-9, &b, &mut u));
     for k in [1, 2, 4, 8] {
-        let mut step = BlockAdiOptions::new(k).factor(&a, [0.1])?;
+        let mut step = BlockAdi::new(&a, [0.1], &BlockAdiOptions::new(k))?;
         per_point(&mut group, &format!("double sweep, k = {k}"), size, || {
             a.residual(&b, &u, &mut r);
             step.step(&b, &mut r, &mut u);

@@ -2,10 +2,11 @@
 
 use criterion::Criterion;
 use zolotarev_benches::{criterion, filled, per_point, per_point_group};
-use zolotarev_kernels::adi::{SeparableSweeps, WeightedLine};
+use zolotarev_kernels::internal::adi::{SeparableSweeps, WeightedLine};
+use zolotarev_kernels::internal::reference;
 use zolotarev_kernels::lines::Tridiagonals;
 use zolotarev_kernels::stencil::StencilView;
-use zolotarev_kernels::{reference, vector};
+use zolotarev_kernels::vector;
 
 fn on_grid(criterion: &mut Criterion, n: usize) {
     let (extents, size) = ([n, n, 1], n * n);

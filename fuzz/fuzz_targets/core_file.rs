@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use zolotarev_io::CoreFile;
+use zolotarev_io::internal::CoreFile;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     if let Err(error) = CoreFile::parse(text, "fuzzed.toml") {

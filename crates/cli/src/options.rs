@@ -9,8 +9,8 @@ use zolotarev::core::region::Ellipse;
 use zolotarev::io::{Setting, SolverSettings};
 use zolotarev::params::adi::Shift;
 use zolotarev::{
-    Blocks, Complex64, Method, MultigridCycle, Options, Ordering, Precision, ShiftRegion, Smoother,
-    Stopping, Variant,
+    Blocks, Complex64, Cycle, Method, Options, Precision, ShiftRegion, Smoother, Stopping,
+    SweepOrder, Variant,
 };
 
 use crate::exit::Failure;
@@ -55,7 +55,7 @@ struct ParameterFlags {
     shifts: Option<Vec<Shift>>,
     /// The number of shifts, or of steps in one application of a preconditioner
     #[arg(long, value_name = "L")]
-    cycle: Option<usize>,
+    cycle_length: Option<usize>,
     /// What the shifts of ADI are fitted to if the operator is not normal
     #[arg(long, value_name = "REGION", ignore_case = true)]
     #[arg(value_parser = one_of(ShiftRegion::ALL, ShiftRegion::name))]
@@ -74,15 +74,15 @@ struct ParameterFlags {
     #[arg(long, ignore_case = true, value_parser = one_of(Blocks::ALL, Blocks::name))]
     blocks: Option<Blocks>,
     /// The order of a sweep
-    #[arg(long, ignore_case = true, value_parser = one_of(Ordering::ALL, Ordering::name))]
-    ordering: Option<Ordering>,
+    #[arg(long, ignore_case = true, value_parser = one_of(SweepOrder::ALL, SweepOrder::name))]
+    ordering: Option<SweepOrder>,
     /// The centre and the real and imaginary semi-axes of the ellipse of a recurrence
     #[arg(long, value_name = "C,A,B", value_parser = ellipse, allow_hyphen_values = true)]
     ellipse: Option<Ellipse>,
     /// The cycle of multigrid
     #[arg(long, value_name = "CYCLE", ignore_case = true)]
-    #[arg(value_parser = one_of(MultigridCycle::ALL, MultigridCycle::name))]
-    multigrid_cycle: Option<MultigridCycle>,
+    #[arg(value_parser = one_of(Cycle::ALL, Cycle::name))]
+    multigrid_cycle: Option<Cycle>,
     /// The smoother of multigrid
     #[arg(long, ignore_case = true, value_parser = one_of(Smoother::ALL, Smoother::name))]
     smoother: Option<Smoother>,
@@ -129,7 +129,7 @@ impl ParameterFlags {
     fn apply(&self, options: &mut Options) {
         set(options, Options::with_variant, self.variant);
         set(options, Options::with_shifts, self.shifts.clone());
-        set(options, Options::with_cycle, self.cycle);
+        set(options, Options::with_cycle_length, self.cycle_length);
         set(options, Options::with_shift_region, self.shift_region);
         set(options, Options::with_stripe_width, self.stripe_width);
         set(options, Options::with_omega, self.omega);

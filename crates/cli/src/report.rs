@@ -127,7 +127,7 @@ pub(crate) fn add_time(table: &mut Table, setup_seconds: f64, solve_seconds: f64
 }
 
 pub(crate) fn write_history(path: &Path, history: &[Progress]) -> Result<(), io::Error> {
-    io::write_atomically(path, |out| {
+    io::internal::write_atomically(path, |out| {
         writeln!(out, "iteration,relative_residual")?;
         let mut checks = history.iter();
         checks.try_for_each(|check| {

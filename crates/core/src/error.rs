@@ -1,10 +1,8 @@
-//! Faults in matrices, vectors, regions and stopping rules.
+//! Faults in matrices, vectors, regions, stopping rules and names.
 
-use zolotarev_kernels::vector;
+use crate::internal::advice_on_name;
 
-use crate::Scalar;
-
-/// A matrix, vector, region or stopping rule that cannot be used.
+/// A matrix, vector, region, stopping rule or name that cannot be used.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -100,30 +98,14 @@ pub enum Error {
     /// A tolerance is out of range.
     #[error("the tolerance is {0}; give a relative residual above 0 and below 1, such as 1e-8")]
     Tolerance(f64),
-}
-
-/// Checks that `values` has `expected` entries, all finite. `what` names it in the error.
-pub fn check_vector<T: Scalar>(
-    what: &'static str,
-    values: &[T],
-    expected: usize,
-) -> Result<(), Error> {
-    if values.len() != expected {
-        return Err(Error::Length { what, expected, found: values.len() });
-    }
-    match vector::first_non_finite(values) {
-        Some(index) => Err(Error::NotFinite { what, index: vec![index] }),
-        None => Ok(()),
-    }
-}
-
-/// Checks that `weights` has `expected` entries, all positive and finite.
-pub fn check_weights(weights: &[f64], expected: usize) -> Result<(), Error> {
-    if weights.len() != expected {
-        return Err(Error::Length { what: "weight", expected, found: weights.len() });
-    }
-    match weights.iter().position(|weight| !(*weight > 0.0 && weight.is_finite())) {
-        Some(index) => Err(Error::Weight { index, value: weights[index] }),
-        None => Ok(()),
-    }
+    /// A method or a like choice has no such name.
+    #[error("there is no {what} `{name}`; {}", advice_on_name(name, names))]
+    UnknownName {
+        /// What was to be chosen.
+        what: &'static str,
+        /// The name that was given.
+        name: String,
+        /// The names that there are.
+        names: &'static [&'static str],
+    },
 }

@@ -15,6 +15,8 @@
 //! an iteration works on are the same numbers as flat slices, with x running fastest.
 
 mod error;
+#[doc(hidden)]
+pub mod internal;
 mod matrix;
 mod monitor;
 mod operator;
@@ -31,9 +33,11 @@ mod tridiagonal;
 #[cfg(feature = "sprs")]
 mod with_sprs;
 
-pub use error::{Error, check_vector, check_weights};
+pub use error::Error;
 pub use matrix::Matrix;
 pub use monitor::{Monitor, Progress, Unmonitored};
+#[doc(no_inline)]
+pub use ndarray;
 pub use operator::{Adjoint, FnOperator, Identity, Operator, Preconditioner};
 pub use outcome::{Outcome, Status};
 pub use separable::Separable;

@@ -2,15 +2,16 @@
 
 use std::ops::ControlFlow;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The state of an iteration at one of its checks.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Progress {
     /// The iterations taken so far.
     pub iteration: usize,
     /// `‖b - A u‖₂ / ‖b‖₂`. Between restarts a Krylov method gives its recurrence's estimate.
+    #[serde(deserialize_with = "crate::internal::unbounded")]
     pub relative_residual: f64,
 }
 

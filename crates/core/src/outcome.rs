@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::Progress;
 
 /// Why an iteration ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Status {
@@ -25,6 +25,10 @@ pub enum Status {
     Incompatible,
     /// The monitor ended the run.
     Stopped,
+    /// The matrix is singular, so that a factorisation of it does not exist.
+    Singular,
+    /// The method needs more memory than there is.
+    OutOfMemory,
 }
 
 impl fmt::Display for Status {
@@ -37,12 +41,14 @@ impl fmt::Display for Status {
             Self::Breakdown => "broke down",
             Self::Incompatible => "found the right-hand side incompatible",
             Self::Stopped => "was stopped",
+            Self::Singular => "found the matrix singular",
+            Self::OutOfMemory => "ran out of memory",
         })
     }
 }
 
 /// What every iterative solver returns. The vector it leaves behind is its best iterate.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[must_use = "an iteration can end without converging"]
 pub struct Outcome {
@@ -51,6 +57,7 @@ pub struct Outcome {
     /// The iterations taken.
     pub iterations: usize,
     /// `‖b - A u‖₂ / ‖b‖₂`, recomputed from the vector returned. It is 0 when `b` is.
+    #[serde(deserialize_with = "crate::internal::unbounded")]
     pub relative_residual: f64,
     /// Every check, starting with the initial guess at iteration 0.
     pub history: Vec<Progress>,

@@ -1,6 +1,6 @@
 //! General sparse matrices in compressed rows.
 
-use ndarray::ArrayView2;
+use ndarray::{AsArray, Ix2};
 use rayon::prelude::*;
 use zolotarev_kernels::vector;
 
@@ -78,7 +78,8 @@ impl<T: Scalar> SparseMatrix<T> {
     }
 
     /// The entries of a square array that are not zero.
-    pub fn from_dense(dense: ArrayView2<'_, T>) -> Result<Self, Error> {
+    pub fn from_dense<'a>(dense: impl AsArray<'a, T, Ix2>) -> Result<Self, Error> {
+        let dense = dense.into();
         let (expected, found) = dense.dim();
         if expected == 0 {
             return Err(Error::Extents { extents: vec![0] });

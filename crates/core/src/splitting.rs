@@ -2,8 +2,9 @@
 
 use zolotarev_kernels::zeros;
 
-use crate::error::check_weights;
-use crate::{Axis, Error, Scalar, Stencil, Tridiagonal, check_vector};
+use crate::internal::check_vector;
+use crate::internal::check_weights;
+use crate::{Axis, Error, Scalar, Stencil, Tridiagonal};
 
 /// How the diagonal of a stencil divides among its directions, and the weight that conditions them.
 ///
@@ -150,7 +151,7 @@ impl<T: Scalar> Splitting<T> {
         let diagonal =
             nodes().map(|p| self.diagonal(axis)[p] + self.remainder[p] * share).collect();
         let scaling: Vec<f64> = nodes().map(|p| self.weight[p].sqrt().recip()).collect();
-        Tridiagonal::from_rows(lower, diagonal, upper)?.scaled(&scaling, &scaling)
+        Tridiagonal::from_bands(lower, diagonal, upper)?.scaled(&scaling, &scaling)
     }
 }
 

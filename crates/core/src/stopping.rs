@@ -1,11 +1,14 @@
 //! When an iteration ends.
 
+use serde::{Deserialize, Serialize};
+
 use crate::Error;
 
 /// Stop when `‖b - A u‖₂ ≤ tolerance · ‖b‖₂`, or after a number of iterations.
 ///
 /// The default is a tolerance of 1e-8 and at most 10,000 iterations.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Record")]
 pub struct Stopping {
     tolerance: f64,
     max_iterations: usize,
@@ -41,5 +44,21 @@ impl Stopping {
     /// The most iterations to take.
     pub fn max_iterations(&self) -> usize {
         self.max_iterations
+    }
+}
+
+/// The stored form, which is checked when it is read.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Record {
+    tolerance: f64,
+    max_iterations: usize,
+}
+
+impl TryFrom<Record> for Stopping {
+    type Error = Error;
+
+    fn try_from(record: Record) -> Result<Self, Error> {
+        Ok(Self::new(record.tolerance)?.with_max_iterations(record.max_iterations))
     }
 }

@@ -1,7 +1,8 @@
 //! The matrix of one grid line.
 
+use crate::internal::check_vector;
 use crate::matrix::scatter_adjoint;
-use crate::{Adjoint, Error, Matrix, Operator, Scalar, check_vector};
+use crate::{Adjoint, Error, Matrix, Operator, Scalar};
 
 /// A tridiagonal matrix, cyclic if its line is a ring.
 ///
@@ -21,7 +22,7 @@ impl<T: Scalar> Tridiagonal<T> {
         let band = diagonal.len().saturating_sub(1);
         check_vector("lower band", lower, band)?;
         check_vector("upper band", upper, band)?;
-        Self::from_rows(
+        Self::from_bands(
             [&[T::ZERO], lower].concat(),
             diagonal.to_vec(),
             [upper, &[T::ZERO]].concat(),
@@ -29,7 +30,7 @@ impl<T: Scalar> Tridiagonal<T> {
     }
 
     /// The matrix with three bands of equal length, as [`Tridiagonal`] describes them.
-    pub fn from_rows(lower: Vec<T>, diagonal: Vec<T>, upper: Vec<T>) -> Result<Self, Error> {
+    pub fn from_bands(lower: Vec<T>, diagonal: Vec<T>, upper: Vec<T>) -> Result<Self, Error> {
         if diagonal.is_empty() {
             return Err(Error::Extents { extents: vec![0] });
         }
@@ -73,13 +74,13 @@ impl<T: Scalar> Tridiagonal<T> {
         let band = |values: &[T], step: usize| {
             (0..n).map(|i| values[i] * left[i] * right[(i + step) % n]).collect()
         };
-        Self::from_rows(band(&self.lower, n - 1), band(&self.diagonal, 0), band(&self.upper, 1))
+        Self::from_bands(band(&self.lower, n - 1), band(&self.diagonal, 0), band(&self.upper, 1))
     }
 
     /// `self + shift · I`.
     pub fn shifted(&self, shift: T) -> Result<Self, Error> {
         let diagonal = self.diagonal.iter().map(|&entry| entry + shift).collect();
-        Self::from_rows(self.lower.clone(), diagonal, self.upper.clone())
+        Self::from_bands(self.lower.clone(), diagonal, self.upper.clone())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use faer::sparse::{SparseColMat, SparseColMatRef, SymbolicSparseColMat};
 use faer::{Index, Mat, MatRef};
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, AsArray, Ix2};
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
 
 use crate::Error;
@@ -35,7 +35,8 @@ pub fn sparse_from_faer<I: Index, T: Scalar>(
 }
 
 /// `array` as a dense matrix of `faer`.
-pub fn dense_to_faer<T: Scalar>(array: ArrayView2<'_, T>) -> Mat<T> {
+pub fn dense_to_faer<'a, T: Scalar>(array: impl AsArray<'a, T, Ix2>) -> Mat<T> {
+    let array = array.into();
     Mat::from_fn(array.nrows(), array.ncols(), |row, column| array[[row, column]])
 }
 

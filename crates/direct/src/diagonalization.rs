@@ -10,7 +10,8 @@ use ndarray::{
 };
 use rayon::prelude::*;
 use zolotarev_core::{Axis, Matrix, Operator, Preconditioner, Scalar, Separable, Tridiagonal};
-use zolotarev_kernels::{vectorized, zeros};
+use zolotarev_kernels::internal::vectorized;
+use zolotarev_kernels::zeros;
 
 use crate::{Error, dense};
 

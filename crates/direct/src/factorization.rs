@@ -4,9 +4,10 @@ use std::fmt;
 use std::mem::MaybeUninit;
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2, ShapeBuilder};
+use ndarray::{Array2, ArrayView2, AsArray, Ix2, ShapeBuilder};
 use rayon::prelude::*;
-use zolotarev_core::{Preconditioner, Scalar, check_vector};
+use zolotarev_core::internal::check_vector;
+use zolotarev_core::{Preconditioner, Scalar};
 
 use crate::Error;
 
@@ -103,12 +104,17 @@ impl<T: Scalar> Factorization<T> {
     }
 
     /// The solution of `A X = B`, stored by columns.
-    pub fn solve_columns(&self, b: ArrayView2<'_, T>) -> Result<Array2<T>, Error> {
+    pub fn solve_columns<'a>(&self, b: impl AsArray<'a, T, Ix2>) -> Result<Array2<T>, Error> {
+        let b = b.into();
         self.solve_many(System::Plain, b)
     }
 
     /// The solution of `A* X = B`, stored by columns.
-    pub fn solve_adjoint_columns(&self, b: ArrayView2<'_, T>) -> Result<Array2<T>, Error> {
+    pub fn solve_adjoint_columns<'a>(
+        &self,
+        b: impl AsArray<'a, T, Ix2>,
+    ) -> Result<Array2<T>, Error> {
+        let b = b.into();
         self.solve_many(System::Adjoint, b)
     }
 

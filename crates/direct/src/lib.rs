@@ -1,14 +1,14 @@
 //! Dense decompositions, and sparse LU and Cholesky factorisations, real or complex.
 //!
 //! ```
-//! use zolotarev_core::{Matrix, Tridiagonal};
+//! use zolotarev_direct::core::{Matrix, Tridiagonal};
 //! use zolotarev_direct::sparse::LuAnalysis;
 //!
 //! let matrix = Tridiagonal::toeplitz(3, [-1.0, 2.0, -1.0])?.to_sparse();
 //! let analysis = LuAnalysis::new(&matrix)?;
 //! for shift in [0.0, 1.0] {
 //!     let mut x = [1.0 + shift, shift, 1.0 + shift];
-//!     analysis.factor_shifted(&matrix, shift)?.solve(&mut x)?;
+//!     analysis.factorize_shifted(&matrix, shift)?.solve(&mut x)?;
 //!     assert!(x.iter().all(|x: &f64| (x - 1.0).abs() < 1e-14));
 //! }
 //! # Ok::<(), zolotarev_direct::Error>(())
@@ -30,3 +30,4 @@ pub mod sparse;
 pub use diagonalization::Diagonalization;
 pub use error::Error;
 pub use factorization::Factorization;
+pub use zolotarev_core as core;

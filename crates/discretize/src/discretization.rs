@@ -1,6 +1,6 @@
 //! The relation between a system's unknowns and its problem.
 
-use ndarray::{ArrayD, ArrayRef, Dimension, Slice};
+use ndarray::{ArrayD, AsArray, Dimension, Slice};
 use rayon::prelude::*;
 use zolotarev_core::{Shape, Splitting, Stencil};
 use zolotarev_kernels::zeros;
@@ -61,9 +61,14 @@ impl Discretization {
         self.singular
     }
 
+    /// The scheme that made the system.
+    pub fn scheme(&self) -> Scheme {
+        self.problem.scheme
+    }
+
     /// How the problem's convection was discretised, if it has a velocity.
-    pub fn convection(&self) -> Option<(Scheme, Convection)> {
-        self.problem.velocity.as_ref().map(|_| (self.problem.scheme, self.problem.convection))
+    pub fn convection(&self) -> Option<Convection> {
+        self.problem.velocity.as_ref().map(|_| self.problem.convection)
     }
 
     /// The volume of each unknown's box: the weights of a mean over the domain.
@@ -120,7 +125,11 @@ impl Discretization {
     }
 
     /// The unknowns in an array over every node: the inverse of [`expand`](Self::expand).
-    pub fn restrict<D: Dimension>(&self, nodes: &ArrayRef<f64, D>) -> Result<Vec<f64>, Error> {
+    pub fn restrict<'a, D: Dimension>(
+        &self,
+        nodes: impl AsArray<'a, f64, D>,
+    ) -> Result<Vec<f64>, Error> {
+        let nodes = nodes.into();
         let expected = self.grid().shape().array_shape();
         if nodes.shape() != expected {
             return Err(Error::NodeArray { found: nodes.shape().to_vec(), expected });

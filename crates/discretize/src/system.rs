@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use zolotarev_core::{
-    Adjoint, Matrix, Operator, Separable, Shape, Stencil, StencilRows, check_vector,
-};
+use zolotarev_core::internal::check_vector;
+use zolotarev_core::{Adjoint, Matrix, Operator, Separable, Shape, Stencil, StencilRows};
 use zolotarev_kernels::zeros;
 
 use crate::assembly::{Assembler, SharedLines};
@@ -22,6 +21,7 @@ const ROW_SUM_TOLERANCE: f64 = 8.0 * f64::EPSILON;
 
 /// The matrix of a problem, in the most compact form that holds it.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum GridOperator {
     /// One-dimensional factors, whose conditioned parts commute.
     Separable(Separable<f64>),

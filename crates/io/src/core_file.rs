@@ -8,9 +8,10 @@ use zolotarev_discretize::Side;
 use crate::document::{Document, Item, Mark};
 use crate::error::quoted;
 use crate::problem::{check_format, constants};
-use crate::{Error, Fault, Place, Scope, read_text};
+use crate::read::read_text;
+use crate::{Error, Fault, Place, Scope};
 
-/// The contents of a core file. `zolotarev::read_core` turns one into a core that can be solved.
+/// The contents of a core file. `zolotarev::CoreFile` turns one into a core that can be solved.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct CoreFile {

@@ -260,23 +260,14 @@ pub enum Fault {
 
 impl Fault {
     /// The fault that `name` is none of `known`, with the nearest of them as a suggestion.
-    pub fn unknown<'a>(
+    pub(crate) fn unknown<'a>(
         what: &'static str,
         name: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        let known: Vec<String> = known.into_iter().map(str::to_owned).collect();
-        let given = name.chars().take(64).collect::<String>().to_lowercase();
-        let likeness = |other: &str| {
-            let other = other.to_lowercase();
-            let edits = strsim::normalized_damerau_levenshtein(&given, &other);
-            let abbreviated = given.len().min(other.len()) >= 3
-                && (other.starts_with(&given) || given.starts_with(&other));
-            if abbreviated { edits.max(0.6) } else { edits }
-        };
-        let scored = known.iter().rev().map(|other| (likeness(other), other));
-        let nearest = scored.filter(|pair| pair.0 > 0.5).max_by(|a, b| a.0.total_cmp(&b.0));
-        let suggestion = nearest.map(|pair| pair.1.clone());
+        let known = Vec::from_iter(known);
+        let suggestion = zolotarev_core::internal::nearest_name(name, &known).map(str::to_owned);
+        let known = known.into_iter().map(str::to_owned).collect();
         Self::Unknown { what, name: name.to_owned(), suggestion, known }
     }
 

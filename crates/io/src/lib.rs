@@ -18,7 +18,10 @@
 //! # Ok::<(), zolotarev_io::Error>(())
 //! ```
 //!
-//! Every [`Error`] has a [`Place`] and a [`Fault`].
+//! Every [`Error`] has a [`Place`] and a [`Fault`]. Every write is atomic: the bytes go to a temporary
+//! file beside the target, which is renamed once it is complete, so a failure leaves the old file as it
+//! was. A replaced file keeps its permissions, a symbolic link is followed, and a device or a pipe is
+//! written directly.
 
 mod core_file;
 mod document;
@@ -29,13 +32,19 @@ mod problem;
 mod read;
 mod write;
 
-pub use core_file::{CoreBoundary, CoreFile, CoreMaterial};
 pub use error::{Error, Fault, Place};
 pub use expression::{Expression, Scope};
-pub use memory::check_memory;
 pub use problem::{ProblemFile, Setting, SolverSettings};
-pub use read::{DataFile, read_text};
-pub use write::{
-    check_array_output, check_matrix_output, check_output, write_array, write_atomically,
-    write_field, write_fields, write_matrix,
-};
+pub use read::DataFile;
+pub use write::{write_array, write_field, write_fields, write_matrix};
+pub use zolotarev_core as core;
+
+/// What the other crates of Zolotarev need of this one. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::core_file::{CoreBoundary, CoreFile, CoreMaterial};
+    pub use crate::memory::check_memory;
+    pub use crate::write::{
+        check_array_output, check_matrix_output, check_output, write_atomically,
+    };
+}

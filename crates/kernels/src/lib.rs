@@ -18,23 +18,20 @@
 
 #![allow(unsafe_code)]
 
-pub mod adi;
 pub mod banded;
-pub mod blocks;
+#[doc(hidden)]
+pub mod internal;
 pub mod lines;
 mod memory;
 mod pack;
 mod parallel;
-pub mod reference;
-pub mod relax;
 mod scalar;
 mod simd;
 pub mod stencil;
 mod table;
-pub mod tiles;
 pub mod vector;
 
-pub use memory::{Aligned, prefetch, zeros};
+pub use memory::zeros;
 pub use num_complex::Complex64;
 pub use scalar::Scalar;
-pub use simd::{InstructionSet, vectorized};
+pub use simd::InstructionSet;

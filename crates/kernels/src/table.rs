@@ -6,8 +6,9 @@
 
 use num_complex::Complex64;
 
+use crate::internal::{adi, blocks, relax, tiles};
 use crate::pack::Packed;
-use crate::{adi, banded, blocks, lines, relax, stencil, tiles, vector};
+use crate::{banded, lines, stencil, vector};
 
 /// Seals [`Scalar`](crate::Scalar) and finds its kernels.
 pub trait Compiled: Sized + 'static {

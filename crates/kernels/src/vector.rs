@@ -52,6 +52,7 @@ pub fn combine<T: Scalar>(weights: &[T], vectors: &[&[T]], keep: T, y: &mut [T])
 ///
 /// The sums are taken while each block is in cache, so a probe that is also one of the `vectors`
 /// is read from memory once. Probes after the first 32 take further passes.
+#[doc(hidden)]
 pub fn combine_and_measure<T: Scalar>(
     weights: &[T],
     vectors: &[&[T]],

@@ -4,7 +4,7 @@
 //!
 //! ```text
 //! y = M⁻¹ p,   v = A y,   α = ρ / (r̂* v),       s = r - α v,
-//! z = M⁻¹ s,   t = A z,   ω = (t* s) / (t* t),   r = s - ω t,   x += α y + ω z,
+//! z = M⁻¹ s,   t = A z,   ω = (t* s) / (t* t),   r = s - ω t,   u += α y + ω z,
 //! p = r + (ρ_new / ρ) (α / ω) (p - ω v).
 //! ```
 //!
@@ -32,7 +32,7 @@ const MAX_GROWTH: f64 = 1e8;
 /// `A` is nearly skew-Hermitian.
 const LEAST_COSINE: f64 = 0.3;
 
-/// Solves `A x = b` from a zero guess by [`Bicgstab`].
+/// Solves `A u = b` from a zero guess by [`Bicgstab`].
 ///
 /// # Errors
 /// As [`Krylov::solve`](crate::Krylov::solve).

@@ -3,7 +3,7 @@
 //! `A` and `M` are Hermitian and definite. The usual direction is divided by `r* z`, which gives
 //!
 //! ```text
-//! z = M⁻¹ r,   p += z / (r* z),   α = 1 / (p* A p),   x += α p,   r -= α A p
+//! z = M⁻¹ r,   p += z / (r* z),   α = 1 / (p* A p),   u += α p,   r -= α A p
 //! ```
 //!
 //! and removes the scale of `M` from every quantity but `z`. A step costs a product, a
@@ -19,7 +19,7 @@ use crate::driver::{Method, solve_from_zero};
 use crate::run::{End, Run, Steps};
 use crate::vectors::{sized, update};
 
-/// Solves `A x = b` from a zero guess by [`Cg`].
+/// Solves `A u = b` from a zero guess by [`Cg`].
 ///
 /// # Errors
 /// As [`Krylov::solve`](crate::Krylov::solve).

@@ -41,13 +41,13 @@ macro_rules! krylov {
                 operator: &dyn Operator<T>,
                 preconditioner: &mut dyn Preconditioner<T>,
                 b: &[T],
-                x: &mut [T],
+                u: &mut [T],
                 stopping: &Stopping,
                 monitor: &mut dyn Monitor,
             ) -> Result<Outcome, Error> {
                 let _span = self.span(operator.order()).entered();
                 let r = self.residual(operator.order());
-                let run = Run::new(operator, b, x, stopping, monitor, r)?;
+                let run = Run::new(operator, b, u, stopping, monitor, r)?;
                 iterate(self, run, preconditioner, stopping.tolerance())
             }
         }
@@ -63,9 +63,9 @@ pub(crate) fn solve_from_zero<T: Scalar>(
     b: &[T],
     stopping: &Stopping,
 ) -> Result<(Vec<T>, Outcome), Error> {
-    let mut x = zeros(operator.order());
-    let outcome = method.solve(operator, preconditioner, b, &mut x, stopping, &mut Unmonitored)?;
-    Ok((x, outcome))
+    let mut u = zeros(operator.order());
+    let outcome = method.solve(operator, preconditioner, b, &mut u, stopping, &mut Unmonitored)?;
+    Ok((u, outcome))
 }
 
 fn iterate<T: Scalar>(

@@ -8,7 +8,7 @@ use zolotarev_core::Outcome;
 pub enum Error {
     /// A vector has the wrong length or is not finite.
     #[error(transparent)]
-    Input(#[from] zolotarev_core::Error),
+    Core(#[from] zolotarev_core::Error),
     /// The restart length is zero.
     #[error("the restart length is 0; give at least 1 step, such as 30")]
     ZeroRestart,
@@ -34,7 +34,7 @@ pub enum Error {
         outcome.iterations
     )]
     IndefiniteOperator {
-        /// The run up to there. Its best iterate is in `x`.
+        /// The run up to there. Its best iterate is in `u`.
         outcome: Outcome,
     },
     /// Conjugate gradients found that `r* M⁻¹ r` vanishes or changes sign.
@@ -44,7 +44,7 @@ pub enum Error {
         outcome.iterations
     )]
     IndefinitePreconditioner {
-        /// The run up to there. Its best iterate is in `x`.
+        /// The run up to there. Its best iterate is in `u`.
         outcome: Outcome,
     },
 }

@@ -17,7 +17,7 @@ use crate::least_squares::LeastSquares;
 use crate::run::{End, Run, Steps};
 use crate::vectors::{IN_RANGE, sized, slices};
 
-/// Solves `A x = b` from a zero guess by the default [`Fgmres`].
+/// Solves `A u = b` from a zero guess by the default [`Fgmres`].
 ///
 /// # Errors
 /// As [`Krylov::solve`](crate::Krylov::solve).

@@ -1,14 +1,13 @@
 //! The state of one solve: the best iterate, its true residual, and the record of the steps.
 //!
 //! A solve is a sequence of cycles. Each solves `A d = r / ‖r‖` for a correction, where `r` is the
-//! true residual of the best iterate. So no method sees the scale of `b`, and `x` changes only for
+//! true residual of the best iterate. So no method sees the scale of `b`, and `u` changes only for
 //! an iterate whose recomputed residual is smaller.
 
 use std::convert::Infallible;
 
-use zolotarev_core::{
-    Monitor, Operator, Outcome, Progress, Scalar, Status, Stopping, check_vector,
-};
+use zolotarev_core::internal::check_vector;
+use zolotarev_core::{Monitor, Operator, Outcome, Progress, Scalar, Status, Stopping};
 use zolotarev_kernels::vector;
 
 use crate::Error;
@@ -41,14 +40,14 @@ pub(crate) type Steps = Result<Infallible, End>;
 pub(crate) struct Run<'a, T> {
     pub(crate) operator: &'a dyn Operator<T>,
     b: &'a [T],
-    x: &'a mut [T],
+    u: &'a mut [T],
     monitor: &'a mut dyn Monitor,
     max_iterations: usize,
     iterations: usize,
     history: Vec<Progress>,
     b_norm: f64,
     x_is_zero: bool,
-    /// `‖b - A x‖`.
+    /// `‖b - A u‖`.
     residual_norm: f64,
     /// What this cycle's residual was divided by.
     unit: f64,
@@ -62,20 +61,20 @@ impl<'a, T: Scalar> Run<'a, T> {
     pub(crate) fn new(
         operator: &'a dyn Operator<T>,
         b: &'a [T],
-        x: &'a mut [T],
+        u: &'a mut [T],
         stopping: &Stopping,
         monitor: &'a mut dyn Monitor,
         r: &mut [T],
     ) -> Result<Self, Error> {
         let b_norm = checked_norm(operator, "right-hand side", b)?;
-        let x_norm = checked_norm(operator, "initial guess", x)?;
+        let x_norm = checked_norm(operator, "initial guess", u)?;
         if b_norm == 0.0 {
-            vector::scale(T::ZERO, x);
+            vector::scale(T::ZERO, u);
         }
         let mut run = Self {
             operator,
             b,
-            x,
+            u,
             monitor,
             max_iterations: stopping.max_iterations(),
             iterations: 0,
@@ -95,15 +94,15 @@ impl<'a, T: Scalar> Run<'a, T> {
         Ok(run)
     }
 
-    /// Makes `r` ready for [`begin_cycle`](Self::begin_cycle). A zero `x` needs no product.
+    /// Makes `r` ready for [`begin_cycle`](Self::begin_cycle). A zero `u` needs no product.
     pub(crate) fn recompute_residual(&mut self, r: &mut [T]) {
         if !self.x_is_zero {
-            self.operator.residual(self.b, self.x, r);
+            self.operator.residual(self.b, self.u, r);
             self.residual_norm = self.operator.space().norm(r);
         }
     }
 
-    /// The true residual of `x`.
+    /// The true residual of `u`.
     pub(crate) fn residual(&self) -> f64 {
         if self.b_norm == 0.0 { 0.0 } else { self.residual_norm / self.b_norm }
     }
@@ -154,13 +153,13 @@ impl<'a, T: Scalar> Run<'a, T> {
         }
     }
 
-    /// Adds `correction` to `x` if that lowers the true residual, which is then in `r`.
+    /// Adds `correction` to `u` if that lowers the true residual, which is then in `r`.
     /// Both arguments are overwritten in any case.
     pub(crate) fn offer(&mut self, correction: &mut [T], r: &mut [T]) -> bool {
         if self.x_is_zero {
             vector::scale(T::from(self.unit), correction);
         } else {
-            vector::combine(&[T::ONE], &[self.x], T::from(self.unit), correction);
+            vector::combine(&[T::ONE], &[self.u], T::from(self.unit), correction);
         }
         self.operator.residual(self.b, correction, r);
         let space = self.operator.space();
@@ -168,7 +167,7 @@ impl<'a, T: Scalar> Run<'a, T> {
         // An empty column of the matrix would hide an overflow from the residual.
         let improves = norm < self.residual_norm && space.norm(correction).is_finite();
         if improves {
-            vector::copy(correction, self.x);
+            vector::copy(correction, self.u);
             (self.residual_norm, self.x_is_zero) = (norm, false);
         }
         improves

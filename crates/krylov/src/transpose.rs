@@ -6,7 +6,7 @@ use zolotarev_core::{Adjoint, Complex64, Operator, Scalar, Space};
 
 use crate::vectors::sized;
 
-/// `A*`, for solving `A* x = b` without forming it.
+/// `A*`, for solving `A* u = b` without forming it.
 ///
 /// The preconditioner must approximate the inverse of `A*`: where `M` serves for `A`, apply
 /// `(M*)⁻¹`, which means the adjoint of each factor or sweep, in reverse order. `M` itself will do
@@ -45,7 +45,7 @@ impl<T: Scalar, A: Adjoint<T>> Adjoint<T> for AdjointOf<A> {
     }
 }
 
-/// `Aᵀ`, without conjugation, for solving `Aᵀ x = b`. For real numbers it is [`AdjointOf`]; for
+/// `Aᵀ`, without conjugation, for solving `Aᵀ u = b`. For real numbers it is [`AdjointOf`]; for
 /// complex ones it keeps one vector of workspace.
 ///
 /// The preconditioner must approximate the inverse of `Aᵀ`: where `M` serves for `A`, apply

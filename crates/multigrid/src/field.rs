@@ -1,7 +1,7 @@
 //! Vectors on a level, laid out for whole registers.
 
 use zolotarev_core::{Axis, Shape};
-use zolotarev_kernels::Aligned;
+use zolotarev_kernels::internal::Aligned;
 
 use crate::lanes::{LANES, Real};
 use crate::parallel::for_lines;

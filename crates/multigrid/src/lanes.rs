@@ -4,8 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 use bytemuck::Pod;
 use num_traits::{AsPrimitive, Float};
-use zolotarev_kernels::lines::{solve_line_f32, solve_line_f64};
-use zolotarev_kernels::prefetch;
+use zolotarev_kernels::internal::prefetch;
+use zolotarev_kernels::internal::{solve_line_f32, solve_line_f64};
 
 /// The precision in which a cycle runs: `f32` or `f64`.
 pub(crate) trait Real: Float + Pod + AsPrimitive<f64> + Send + Sync {

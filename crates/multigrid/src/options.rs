@@ -2,33 +2,35 @@
 
 use std::sync::Arc;
 
+use zolotarev_core::internal::named;
+
 use crate::Smoother;
 
-/// How each level calls on the next coarser one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cycle {
-    /// Once.
-    #[default]
-    V,
-    /// By an F-cycle and then a V-cycle. It pays for rough coefficients and for recirculation.
-    F,
-    /// Twice.
-    W,
+named! {
+    /// How each level of multigrid calls on the next coarser one.
+    Cycle = "multigrid cycle" {
+        /// Once.
+        V = "v",
+        /// By an F-cycle and then a V-cycle. It pays for rough coefficients and for recirculation.
+        F = "f",
+        /// Twice.
+        W = "w",
+    }
 }
 
-/// The numbers that a cycle works in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Precision {
-    /// Half the memory and traffic. It limits what one cycle gains, not the final accuracy, but
-    /// makes the cycle slightly nonlinear, so a Krylov method around it should be flexible.
-    #[default]
-    Single,
-    /// For conjugate gradients, and for anisotropy or contrast beyond about 1e7.
-    Double,
+named! {
+    /// The numbers inside a multigrid cycle. Residuals and iterates are always double.
+    Precision = "precision" {
+        /// Half the memory and traffic. It limits what one cycle gains, not the final accuracy, but
+        /// makes the cycle slightly nonlinear, so a Krylov method around it should be flexible.
+        Single = "single",
+        /// For conjugate gradients, and for anisotropy or contrast beyond about 1e7.
+        Double = "double",
+    }
 }
 
+/// How a hierarchy is built and cycled through.
+///
 /// The default is a V-cycle in single precision with one sweep after each coarse correction.
 #[derive(Clone, Debug)]
 pub struct MultigridOptions {

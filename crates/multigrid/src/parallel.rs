@@ -1,7 +1,7 @@
 //! Loops over the lines of a grid, on as many threads as their size deserves.
 
 use rayon::prelude::*;
-use zolotarev_kernels::vectorized;
+use zolotarev_kernels::internal::vectorized;
 
 /// Arrays with fewer numbers than this stay on the calling thread.
 const THRESHOLD: usize = 1 << 14;

@@ -5,7 +5,7 @@
 //! can outweigh the lowest eigenvalue, and hide whether the operator is singular.
 
 use zolotarev_core::{Shape, Stencil};
-use zolotarev_kernels::Aligned;
+use zolotarev_kernels::internal::Aligned;
 
 use crate::field::{Field, Layout};
 use crate::lanes::{LANES, Lanes, Real, fetch};

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use zolotarev_core::{Pattern, Splitting, Stencil};
 use zolotarev_stationary::adi::Douglas;
-use zolotarev_stationary::relaxation::{Blocks, Order, Sor};
+use zolotarev_stationary::relaxation::{Partition, Sor, SweepOrder};
 use zolotarev_stationary::{Error, Step};
 
 /// A way to smooth each level, in place of the built-in incomplete line factorisation.
@@ -28,9 +28,14 @@ impl Smoother for AlternatingLines {
         &self,
         stencil: &'s Stencil<f64>,
     ) -> Result<Vec<Box<dyn Step<f64> + Send + 's>>, Error> {
-        let along = |&axis| {
-            Ok(Box::new(Sor::symmetric(Blocks::lines(stencil, axis)?, Order::Natural, 1.0)?) as _)
-        };
+        let along =
+            |&axis| {
+                Ok(Box::new(Sor::symmetric(
+                    Partition::lines(stencil, axis)?,
+                    SweepOrder::Natural,
+                    1.0,
+                )?) as _)
+            };
         stencil.shape().axes().iter().map(along).collect()
     }
 }

@@ -10,7 +10,7 @@ use crate::adi::MAX_COUNT;
 pub enum Error {
     /// A region cannot be built.
     #[error(transparent)]
-    Region(#[from] zolotarev_core::Error),
+    Core(#[from] zolotarev_core::Error),
     /// The number of shifts is out of range.
     #[error("cannot give {0} shifts; ask for at least 1 and at most {MAX_COUNT}")]
     Count(usize),

@@ -2,7 +2,7 @@
 //! factor that they give. Everything here is a pure function, and nothing knows a matrix.
 //!
 //! ```
-//! use zolotarev_core::region::Interval;
+//! use zolotarev_params::core::region::Interval;
 //! use zolotarev_params::adi::{self, Goal};
 //!
 //! let spectrum = Interval::new(0.001, 4.0)?;
@@ -19,17 +19,18 @@
 //! | [`sor`] | successive overrelaxation | the Jacobi matrix |
 //! | [`jor`] | Jacobi overrelaxation | D⁻¹A |
 //! | [`two_step`] | two-step, Chebyshev, MSOR | the preconditioned matrix, or I - B² |
-//! | [`splitting`] | Hermitian and skew-Hermitian | the two parts of the scaled matrix |
+//! | [`hermitian`] | Hermitian and skew-Hermitian | the two parts of the scaled matrix |
 
 pub mod adi;
 pub mod block_adi;
 mod error;
+pub mod hermitian;
 pub mod jor;
 mod relaxation;
 mod search;
 pub mod sor;
-pub mod splitting;
 pub mod two_step;
 
 pub use error::Error;
 pub use relaxation::Relaxation;
+pub use zolotarev_core as core;

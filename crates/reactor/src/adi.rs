@@ -34,7 +34,7 @@ pub(crate) fn set_up(
     let count = if lowest_only { 1 } else { bounds.steps + 1 };
     let shifts: Vec<f64> =
         std::iter::successors(Some(lowest), |y| Some(y * RATIO)).take(count).collect();
-    Ok((Adi::three_term(stencil, &splitting, Shifts::equal(shifts.iter().copied())?)?, shifts))
+    Ok((Adi::three_term(stencil, &splitting, Shifts::same(shifts.iter().copied())?)?, shifts))
 }
 
 fn split(mesh: &Mesh, stencil: &Stencil<f64>, group: usize) -> Result<Splitting<f64>, Error> {

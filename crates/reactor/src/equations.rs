@@ -8,7 +8,8 @@ use rayon::prelude::*;
 use zolotarev_core::{
     Matrix, Operator, Pattern, Shape, SingleProcess, Space, SparseMatrix, Stencil,
 };
-use zolotarev_kernels::{vector, vectorized, zeros};
+use zolotarev_kernels::internal::vectorized;
+use zolotarev_kernels::{vector, zeros};
 
 use crate::mesh::Mesh;
 use crate::{Error, Material};

@@ -97,7 +97,13 @@ impl Inverse {
             }
             let (solver, z) =
                 (&mut self.solvers[group], &mut self.correction[group * nodes..][..nodes]);
-            solver.steps_from_zero(solver.cycle(), &equations.groups[group], r, &mut self.work, z);
+            solver.steps_from_zero(
+                solver.cycle_length(),
+                &equations.groups[group],
+                r,
+                &mut self.work,
+                z,
+            );
         }
     }
 }

@@ -2,8 +2,9 @@
 
 use ndarray::{ArrayD, ArrayViewD};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-use zolotarev_core::{Monitor, SparseMatrix, Stencil, Stopping, Unmonitored, check_vector};
+
+use zolotarev_core::internal::{check_vector, named};
+use zolotarev_core::{Monitor, SparseMatrix, Stencil, Stopping, Unmonitored};
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_krylov::{Fgmres, Krylov};
 use zolotarev_multigrid::{Multigrid, MultigridOptions};
@@ -16,20 +17,21 @@ use crate::mesh::Mesh;
 use crate::watch::{Mode, Watch};
 use crate::{Core, Error, Request, Solution, adi, power};
 
-/// The outer iteration, and how it solves each group.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Method {
-    /// Davidson's method, with a coarse-mesh correction and one multigrid cycle for each group. Its
-    /// count of iterations does not grow with the mesh, and only slowly with the dominance ratio.
-    #[default]
-    Davidson,
-    /// The power method with a cycle of conditioned ADI for each group, in two dimensions
-    /// (Wachspress and Habetler 1960).
-    AdiCycle,
-    /// The same with a single ADI iteration, at the lowest shift.
-    AdiSingle,
+named! {
+    /// The outer iteration, and how it solves each group.
+    #[derive(Default)]
+    Method = "method" {
+        /// Davidson's method, with a coarse-mesh correction and one multigrid cycle for each group.
+        /// Its count of iterations does not grow with the mesh, and only slowly with the dominance
+        /// ratio.
+        #[default]
+        Davidson = "davidson",
+        /// The power method with a cycle of conditioned ADI for each group, in two dimensions
+        /// (Wachspress and Habetler 1960).
+        AdiCycle = "adi-cycle",
+        /// The same with a single ADI iteration, at the lowest shift.
+        AdiSingle = "adi-single",
+    }
 }
 
 /// The discrete equations of a [`Core`], with the solver of each group.

@@ -19,8 +19,9 @@ pub struct Request<'a> {
 
 impl<'a> Request<'a> {
     /// Asks for the adjoint flux: the importance of a neutron at each node and in each group.
-    pub fn adjoint(self) -> Self {
-        Self { direction: Direction::Adjoint, ..self }
+    pub fn with_adjoint(self, adjoint: bool) -> Self {
+        let direction = if adjoint { Direction::Adjoint } else { Direction::Forward };
+        Self { direction, ..self }
     }
 
     /// Sets the tolerance on the residual, and the most outer iterations.

@@ -1,7 +1,8 @@
 //! Multilinear interpolation `P` from a subset of the mesh's planes, and its transpose.
 
 use zolotarev_core::Shape;
-use zolotarev_kernels::{vector, vectorized, zeros};
+use zolotarev_kernels::internal::vectorized;
+use zolotarev_kernels::{vector, zeros};
 
 use crate::Error;
 use crate::mesh::Mesh;

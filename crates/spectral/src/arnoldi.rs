@@ -6,8 +6,9 @@
 //! a shift, pass an operator that solves with the shifted matrix.
 
 use ndarray::{Array2, s};
+use zolotarev_core::internal::check_vector;
 use zolotarev_core::region::Polygon;
-use zolotarev_core::{Complex64, Operator, Scalar, Space, check_vector};
+use zolotarev_core::{Complex64, Operator, Scalar, Space};
 use zolotarev_direct::dense;
 use zolotarev_kernels::{vector, zeros};
 
@@ -47,7 +48,7 @@ impl Arnoldi {
     /// The Ritz values from a fixed, noisy start vector.
     pub fn ritz_values<T: Scalar>(
         &self,
-        operator: &impl Operator<T>,
+        operator: &(impl Operator<T> + ?Sized),
     ) -> Result<Estimate<RitzValues>, Error> {
         self.ritz_values_from(operator, &start_vector(operator.order())?)
     }
@@ -55,7 +56,7 @@ impl Arnoldi {
     /// The Ritz values from `start`, which must not be zero.
     pub fn ritz_values_from<T: Scalar>(
         &self,
-        operator: &impl Operator<T>,
+        operator: &(impl Operator<T> + ?Sized),
         start: &[T],
     ) -> Result<Estimate<RitzValues>, Error> {
         check_vector("start vector", start, operator.order())?;

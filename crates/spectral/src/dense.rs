@@ -18,14 +18,16 @@ pub const MAX_ORDER: usize = 4096;
 ///
 /// The similarity of [`matrix::starke`](crate::matrix::starke) is applied first, which makes those
 /// of separable convection operators accurate.
-pub fn eigenvalues<T: Scalar>(matrix: &impl Matrix<T>) -> Result<Estimate<Vec<Complex64>>, Error> {
+pub fn eigenvalues<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+) -> Result<Estimate<Vec<Complex64>>, Error> {
     check_small(matrix.order())?;
     spectrum(&similarity::balanced(&entries(matrix)?)?.to_dense())
 }
 
 /// The eigenvalues of an operator that is known by its action.
 pub fn operator_eigenvalues<T: Scalar>(
-    operator: &impl Operator<T>,
+    operator: &(impl Operator<T> + ?Sized),
 ) -> Result<Estimate<Vec<Complex64>>, Error> {
     spectrum(&columns(operator.order(), |x, y| operator.apply(x, y))?)
 }
@@ -33,8 +35,8 @@ pub fn operator_eigenvalues<T: Scalar>(
 /// The eigenvalues of `I - M⁻¹ A`, which takes one error of the iteration
 /// `x ← x + M⁻¹ (b - A x)` to the next. The preconditioner `M⁻¹` must be linear and fixed.
 pub fn iteration_eigenvalues<T: Scalar>(
-    operator: &impl Operator<T>,
-    preconditioner: &mut impl Preconditioner<T>,
+    operator: &(impl Operator<T> + ?Sized),
+    preconditioner: &mut dyn Preconditioner<T>,
 ) -> Result<Estimate<Vec<Complex64>>, Error> {
     let mut product = Vec::new();
     spectrum(&columns(operator.order(), |x, y| {
@@ -48,7 +50,9 @@ pub fn iteration_eigenvalues<T: Scalar>(
 /// Henrici's departure from normality over the Frobenius norm, `√(1 - Σ|λ|² / Σ|aᵢⱼ|²)`.
 ///
 /// It is 0 for a normal matrix, to about 1e-7, and 1 for a nilpotent one.
-pub fn departure_from_normality<T: Scalar>(matrix: &impl Matrix<T>) -> Result<f64, Error> {
+pub fn departure_from_normality<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+) -> Result<f64, Error> {
     let (values, norm) = (eigenvalues(matrix)?, crate::measures::frobenius(&entries(matrix)?));
     let normal: f64 = values.iter().map(|value| (value.norm() / norm).powi(2)).sum();
     Ok(if normal < 1.0 { (1.0 - normal).sqrt() } else { 0.0 })

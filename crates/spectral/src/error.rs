@@ -35,7 +35,7 @@ pub enum Error {
         "no diagonal similarity makes row {row} Hermitian, so the eigenvalues may be complex; \
          ask for a rectangle or the field of values instead"
     )]
-    NotSymmetrisable {
+    NotSymmetrizable {
         /// The first such row.
         row: usize,
     },

@@ -10,17 +10,21 @@ use crate::pivots::modulus;
 use crate::{Enclosure, Error};
 
 /// One disc for each row.
-pub fn row_discs<T: Scalar>(matrix: &impl Matrix<T>) -> Result<Enclosure<Union>, Error> {
+pub fn row_discs<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<Enclosure<Union>, Error> {
     discs(&sums(matrix), ROW)
 }
 
 /// One disc for each column.
-pub fn column_discs<T: Scalar>(matrix: &impl Matrix<T>) -> Result<Enclosure<Union>, Error> {
+pub fn column_discs<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+) -> Result<Enclosure<Union>, Error> {
     discs(&sums(matrix), COLUMN)
 }
 
 /// The part common to the box around the row discs and the box around the column discs.
-pub fn rectangle<T: Scalar>(matrix: &impl Matrix<T>) -> Result<Enclosure<Rectangle>, Error> {
+pub fn rectangle<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+) -> Result<Enclosure<Rectangle>, Error> {
     let sums = sums(matrix);
     let side = |part: fn(Complex64) -> f64| {
         let reach = |sign: f64| reach(&sums, |centre| sign * part(centre));
@@ -31,7 +35,7 @@ pub fn rectangle<T: Scalar>(matrix: &impl Matrix<T>) -> Result<Enclosure<Rectang
 
 /// The disc about the origin whose radius is the smaller of the largest absolute row and column
 /// sums. That is the upper bound `β` of Wachspress and Habetler (1960).
-pub fn disc<T: Scalar>(matrix: &impl Matrix<T>) -> Result<Enclosure<Disc>, Error> {
+pub fn disc<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<Enclosure<Disc>, Error> {
     Ok(Enclosure(Disc::new(0.0, reach(&sums(matrix), modulus)?)?))
 }
 
@@ -56,7 +60,7 @@ impl Sums {
     }
 }
 
-fn sums<T: Scalar>(matrix: &impl Matrix<T>) -> Vec<Sums> {
+fn sums<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Vec<Sums> {
     let mut sums = vec![Sums::default(); matrix.order()];
     for row in 0..matrix.order() {
         matrix.for_each_in_row(row, &mut |column, value| {

@@ -3,8 +3,9 @@
 //! A step costs one product, and at most four vectors are kept however many steps are taken. The vectors
 //! are not reorthogonalised: that only repeats Ritz values, and leaves the extreme ones right.
 
+use zolotarev_core::internal::check_vector;
 use zolotarev_core::region::{Interval, Rectangle};
-use zolotarev_core::{Adjoint, Complex64, Operator, Preconditioner, Scalar, Space, check_vector};
+use zolotarev_core::{Adjoint, Complex64, Operator, Preconditioner, Scalar, Space};
 use zolotarev_kernels::{vector, zeros};
 
 use crate::error::{check, check_order};
@@ -63,14 +64,14 @@ impl Lanczos {
 
     /// Stops when the greatest Ritz value has converged, whatever the least does.
     #[must_use]
-    pub fn largest_only(self) -> Self {
-        Self { wants_smallest: false, ..self }
+    pub fn with_largest_only(self, largest_only: bool) -> Self {
+        Self { wants_smallest: !largest_only, ..self }
     }
 
     /// The extreme eigenvalues of a Hermitian operator.
     pub fn extremes<T: Scalar>(
         &self,
-        operator: &impl Operator<T>,
+        operator: &(impl Operator<T> + ?Sized),
     ) -> Result<Estimate<RitzExtremes>, Error> {
         self.checked_run(operator, None)
     }
@@ -78,8 +79,8 @@ impl Lanczos {
     /// The extreme eigenvalues of `M⁻¹ A`, for Hermitian `A` and a fixed positive definite `M`.
     pub fn preconditioned_extremes<T: Scalar>(
         &self,
-        operator: &impl Operator<T>,
-        preconditioner: &mut impl Preconditioner<T>,
+        operator: &(impl Operator<T> + ?Sized),
+        preconditioner: &mut dyn Preconditioner<T>,
     ) -> Result<Estimate<RitzExtremes>, Error> {
         self.checked_run(operator, Some(preconditioner))
     }
@@ -87,7 +88,7 @@ impl Lanczos {
     /// Bendixson's rectangle of any operator: the extremes of its Hermitian and skew parts.
     pub fn bendixson<T: Scalar>(
         &self,
-        operator: &impl Adjoint<T>,
+        operator: &(impl Adjoint<T> + ?Sized),
     ) -> Result<Estimate<Rectangle>, Error> {
         let (n, space, half) = (operator.order(), operator.space(), T::from(0.5));
         let mut scratch = zeros(n);
@@ -115,7 +116,7 @@ impl Lanczos {
 
     fn checked_run<T: Scalar>(
         &self,
-        operator: &impl Operator<T>,
+        operator: &(impl Operator<T> + ?Sized),
         preconditioner: Option<&mut dyn Preconditioner<T>>,
     ) -> Result<Estimate<RitzExtremes>, Error> {
         check_hermitian(operator)?;
@@ -231,7 +232,7 @@ pub(crate) fn to_unit_length<T: Scalar>(space: &dyn Space, x: &mut [T]) -> Resul
 }
 
 /// Checks `x* A y = (A x)* y` for `y` along `A x`, which exposes any skew part.
-fn check_hermitian<T: Scalar>(operator: &impl Operator<T>) -> Result<(), Error> {
+fn check_hermitian<T: Scalar>(operator: &(impl Operator<T> + ?Sized)) -> Result<(), Error> {
     let (n, space) = (operator.order(), operator.space());
     let (mut x, mut y, mut z) = (start_vector::<T>(n)?, zeros(n), zeros(n));
     to_unit_length(space, &mut x)?;

@@ -2,7 +2,7 @@
 //! iteration and no parameter.
 //!
 //! ```
-//! use zolotarev_core::Tridiagonal;
+//! use zolotarev_spectral::core::Tridiagonal;
 //! use zolotarev_spectral::tridiagonal;
 //!
 //! let laplacian = Tridiagonal::toeplitz(63, [-1.0, 2.0, -1.0])?;
@@ -20,7 +20,7 @@
 //! |---|---|---|
 //! | a line, or all the lines of a grid | [`tridiagonal`], [`lines`], [`stieltjes`] | |
 //! | a separable operator | [`separable`], [`jacobi`] | |
-//! | any matrix | [`gerschgorin`], [`matrix`], [`hermitian_skew`] | [`jacobi`], [`dense`] |
+//! | any matrix | [`gerschgorin`], [`matrix`], [`hermitian`] | [`jacobi`], [`dense`] |
 //! | only the operator's action | | [`Lanczos`], [`Arnoldi`], [`dense`] |
 //!
 //! [`measures`] tells how far from symmetric and from normal a matrix is.
@@ -30,7 +30,7 @@ pub mod dense;
 mod error;
 mod field;
 pub mod gerschgorin;
-pub mod hermitian_skew;
+pub mod hermitian;
 pub mod jacobi;
 mod lanczos;
 pub mod lines;
@@ -47,4 +47,5 @@ pub use arnoldi::{Arnoldi, RitzValues};
 pub use error::Error;
 pub use field::WeightedField;
 pub use lanczos::{Lanczos, RitzExtremes};
-pub use result::{Bound, Enclosure, Estimate};
+pub use result::{Enclosure, Estimate};
+pub use zolotarev_core as core;

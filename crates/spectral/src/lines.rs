@@ -9,8 +9,9 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use zolotarev_core::internal::check_vector;
 use zolotarev_core::region::{Interval, Rectangle};
-use zolotarev_core::{Axis, Complex64, Scalar, Splitting, Stencil, Tridiagonal, check_vector};
+use zolotarev_core::{Axis, Complex64, Scalar, Splitting, Stencil, Tridiagonal};
 
 use crate::error::{check, check_axis};
 use crate::pivots::{self, Path, Row, modulus};
@@ -157,7 +158,7 @@ impl<'a, T: Scalar> Lines<'a, T> {
             [self.lower, self.upper].map(|band| nodes().map(|p| band[p]).collect());
         let diagonal = nodes().map(|p| self.diagonal[p] + self.remainder[p] * self.share).collect();
         let weight: Vec<f64> = nodes().map(|p| self.weight[p]).collect();
-        Ok(Chain::new(&Tridiagonal::from_rows(lower, diagonal, upper)?).conditioned(&weight))
+        Ok(Chain::new(&Tridiagonal::from_bands(lower, diagonal, upper)?).conditioned(&weight))
     }
 
     /// The lines that one factorisation does not prove to lie within `ends`.

@@ -1,7 +1,7 @@
 //! Cheap numbers that describe a matrix: its symmetry, its normality and its convection.
 //! None depends on units.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zolotarev_core::{Axis, Matrix, Operator, Scalar, SingleProcess, Space};
 use zolotarev_core::{SparseMatrix, Stencil, Tridiagonal};
 
@@ -12,7 +12,7 @@ use crate::matrix::{entries, similarity};
 use crate::pivots::modulus;
 
 /// The skew-Hermitian part's share of the Frobenius norm: 0 if Hermitian, 1 if skew-Hermitian.
-pub fn asymmetry<T: Scalar>(matrix: &impl Matrix<T>) -> Result<f64, Error> {
+pub fn asymmetry<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<f64, Error> {
     Ok(shares(&entries(matrix)?)[1])
 }
 
@@ -20,7 +20,7 @@ pub fn asymmetry<T: Scalar>(matrix: &impl Matrix<T>) -> Result<f64, Error> {
 ///
 /// Constant convection fails to commute only at the walls, so this is small on a fine grid even
 /// where eigenvalues mislead. [`similarity_digits`] shows that case.
-pub fn non_normality<T: Scalar>(matrix: &impl Matrix<T>) -> Result<f64, Error> {
+pub fn non_normality<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<f64, Error> {
     let matrix = entries(matrix)?;
     let unit = frobenius(&matrix).max(f64::MIN_POSITIVE);
     let matrix = matrix.map(|_, _, value| value / unit);
@@ -52,7 +52,7 @@ pub fn non_normality<T: Scalar>(matrix: &impl Matrix<T>) -> Result<f64, Error> {
 ///
 /// An iteration's error may grow by about so many digits before its eigenvalues take over. Beyond
 /// 16, rounding may keep them from ever doing so.
-pub fn similarity_digits<T: Scalar>(matrix: &impl Matrix<T>) -> Result<f64, Error> {
+pub fn similarity_digits<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<f64, Error> {
     let [least, most] = extremes(&similarity::balancing(&entries(matrix)?)?);
     Ok((most - least) / std::f64::consts::LN_10)
 }
@@ -61,12 +61,14 @@ pub fn similarity_digits<T: Scalar>(matrix: &impl Matrix<T>) -> Result<f64, Erro
 ///
 /// A link with the couplings `a` and `b` has `|a - conj(b)| / |a + conj(b)|`, so varying diffusion
 /// does not count as convection. Upwinding counts as diffusion, which keeps the number below 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reynolds {
     /// The largest; infinite if some link has convection alone.
+    #[serde(deserialize_with = "zolotarev_core::internal::unbounded")]
     pub largest: f64,
     /// The convection of all links over the diffusion of all links.
+    #[serde(deserialize_with = "zolotarev_core::internal::unbounded")]
     pub overall: f64,
     /// The share of the links above 1, where central differences make eigenvalues complex.
     pub share_above_one: f64,

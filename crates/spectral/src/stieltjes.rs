@@ -48,7 +48,10 @@ pub fn step_down<T: Scalar, L: Borrow<Tridiagonal<T>>>(
 
 /// The stepping test on the Hermitian part of any matrix, with a sparse Cholesky factorisation for
 /// each step.
-pub fn step_down_sparse<T: Scalar>(matrix: &impl Matrix<T>, ratio: f64) -> Result<Steps, Error> {
+pub fn step_down_sparse<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+    ratio: f64,
+) -> Result<Steps, Error> {
     let parts = Parts::exact(&entries(matrix)?)?;
     let mut descent = Descent::new(-parts.part(-Complex64::ONE).gerschgorin, ratio)?;
     let part = parts.part(Complex64::ONE);
@@ -58,7 +61,10 @@ pub fn step_down_sparse<T: Scalar>(matrix: &impl Matrix<T>, ratio: f64) -> Resul
 
 /// One test: `true` proves that every eigenvalue of the Hermitian part of `matrix` is at least
 /// `shift`. `false` means that one is less, or too close for rounding to tell.
-pub fn is_lower_bound<T: Scalar>(matrix: &impl Matrix<T>, shift: f64) -> Result<bool, Error> {
+pub fn is_lower_bound<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+    shift: f64,
+) -> Result<bool, Error> {
     check("shift", shift, true, "finite")?;
     Parts::exact(&entries(matrix)?)?.part(Complex64::ONE).exceeds(shift)
 }

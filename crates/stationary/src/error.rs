@@ -9,7 +9,7 @@ use zolotarev_core::{Axis, Complex64, Scalar};
 pub enum Error {
     /// A vector or matrix is faulty.
     #[error(transparent)]
-    Input(#[from] zolotarev_core::Error),
+    Core(#[from] zolotarev_core::Error),
     /// The factorisation of an inner matrix failed.
     #[error(transparent)]
     Direct(#[from] zolotarev_direct::Error),
@@ -63,9 +63,9 @@ pub enum Error {
         /// The order of the matrix.
         order: usize,
     },
-    /// The blocks of block ADI have no thickness.
-    #[error("blocks of no lines were asked for; give a thickness of at least 1")]
-    ZeroThickness,
+    /// The stripes of block ADI have no lines.
+    #[error("the stripe width is 0; give at least 1")]
+    ZeroStripeWidth,
     /// The band factors of block ADI would take too much memory.
     #[error(
         "the band factors need {needed} bytes and the limit is {limit}; use thinner blocks, fewer \
@@ -73,9 +73,9 @@ pub enum Error {
     )]
     BandMemory {
         /// The bytes that the factors would take.
-        needed: u64,
+        needed: usize,
         /// The bytes allowed.
-        limit: u64,
+        limit: usize,
     },
     /// A pivot of a shifted block is lost in rounding, or overflows.
     #[error(

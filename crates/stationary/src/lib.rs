@@ -4,13 +4,13 @@
 //! enough, and [`StepPreconditioner`] makes any step a preconditioner.
 //!
 //! ```
-//! use zolotarev_core::{Separable, Stopping, Tridiagonal, Unmonitored};
+//! use zolotarev_stationary::core::{Separable, Stopping, Tridiagonal, Unmonitored};
 //! use zolotarev_stationary::Driver;
 //! use zolotarev_stationary::adi::{SeparableAdi, Shifts};
 //!
 //! let axis = (Tridiagonal::toeplitz(31, [-1.0, 2.0, -1.0])?, vec![1.0; 31]);
 //! let poisson = Separable::new([axis.clone(), axis])?;
-//! let mut adi = SeparableAdi::new(&poisson, Shifts::equal([0.015, 0.1, 0.5, 2.7])?)?;
+//! let mut adi = SeparableAdi::new(&poisson, Shifts::same([0.015, 0.1, 0.5, 2.7])?)?;
 //!
 //! let (b, mut u) = (vec![1.0; 31 * 31], vec![0.0; 31 * 31]);
 //! let stopping = Stopping::default();
@@ -31,8 +31,15 @@ mod real_part;
 pub mod relaxation;
 mod step;
 
-pub use driver::{Driver, rounding_floor};
+pub use driver::Driver;
 pub use error::Error;
 pub use preconditioner::StepPreconditioner;
 pub use real_part::RealPart;
 pub use step::Step;
+pub use zolotarev_core as core;
+
+/// What the other crates of Zolotarev need of this one. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::driver::rounding_floor;
+}

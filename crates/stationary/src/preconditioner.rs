@@ -36,7 +36,7 @@ impl<T: Scalar, A: Operator<T>, S: Step<T>> StepPreconditioner<T, A, S> {
 
 impl<T: Scalar, A: Operator<T>, S: Step<T>> Preconditioner<T> for StepPreconditioner<T, A, S> {
     fn precondition(&mut self, r: &[T], z: &mut [T]) {
-        let count = self.count.unwrap_or(self.step.cycle());
+        let count = self.count.unwrap_or(self.step.cycle_length());
         self.step.restart();
         self.step.steps_from_zero(count, &self.operator, r, &mut self.work, z);
     }

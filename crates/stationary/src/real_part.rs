@@ -66,8 +66,8 @@ impl<A: Operator<Complex64>, S: Step<Complex64>> Step<f64> for RealPart<A, S> {
         self.advance(count, b, r, u);
     }
 
-    fn cycle(&self) -> usize {
-        self.step.cycle()
+    fn cycle_length(&self) -> usize {
+        self.step.cycle_length()
     }
 
     fn restart(&mut self) {

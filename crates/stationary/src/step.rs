@@ -65,7 +65,7 @@ pub trait Step<T: Scalar> {
     }
 
     /// The number of steps after which the parameters repeat.
-    fn cycle(&self) -> usize {
+    fn cycle_length(&self) -> usize {
         1
     }
 
@@ -103,8 +103,8 @@ macro_rules! forward_step {
                 (**self).steps_from_zero(count, a, b, work, u);
             }
 
-            fn cycle(&self) -> usize {
-                (**self).cycle()
+            fn cycle_length(&self) -> usize {
+                (**self).cycle_length()
             }
 
             fn restart(&mut self) {

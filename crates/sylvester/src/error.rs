@@ -14,7 +14,7 @@ pub enum Error {
     Direct(#[from] zolotarev_direct::Error),
     /// No shifts exist for the given regions.
     #[error(transparent)]
-    Parameters(#[from] zolotarev_params::Error),
+    Params(#[from] zolotarev_params::Error),
     /// A matrix does not fit the others.
     #[error(
         "the {what} is {} x {}, but must be {} x {}; check the order of the arguments, and whether it \

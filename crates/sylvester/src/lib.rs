@@ -7,14 +7,14 @@
 //! | [`Lyapunov`] | `A X E* + E X A* + B B* = 0` | `Z` with `X = Z Z*` |
 //!
 //! ```
-//! use ndarray::Array2;
-//! use zolotarev_core::Tridiagonal;
+//! use zolotarev_sylvester::core::ndarray::Array2;
+//! use zolotarev_sylvester::core::Tridiagonal;
 //! use zolotarev_sylvester::{Options, Sylvester};
 //!
 //! let a = Tridiagonal::toeplitz(300, [-1.2, 2.0, -0.8])?;
 //! let b = Tridiagonal::toeplitz(200, [-1.0, 2.0, -1.0])?;
 //! let mut equation = Sylvester::new(&a, &b, &Options::default())?;
-//! let solution = equation.solve(Array2::ones((300, 200)).view())?;
+//! let solution = equation.solve(&Array2::ones((300, 200)))?;
 //! assert!(solution.report.is_converged());
 //! assert!(solution.report.outcome.relative_residual <= 1e-10);
 //! # Ok::<(), zolotarev_sylvester::Error>(())
@@ -37,7 +37,8 @@ mod shifted;
 pub use equation::{FactoredSolution, FactoredSylvester, Solution, Sylvester};
 pub use error::Error;
 pub use lyapunov::{Gramian, Lyapunov, hankel_singular_values};
-pub use options::{Method, Options, Shifts};
+pub use options::{Method, Options, ShiftStrategy};
 pub use report::{Algorithm, Report, ShiftSource};
 pub use shifted::{Inverse, ShiftedSolver};
+pub use zolotarev_core as core;
 pub use zolotarev_params::adi::{Shift, Spectra};

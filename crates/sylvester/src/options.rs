@@ -1,30 +1,32 @@
 //! What the caller can choose.
 
+use serde::{Deserialize, Serialize};
 use zolotarev_core::Stopping;
+use zolotarev_core::internal::named;
 use zolotarev_params::adi::{Shift, Spectra};
 
 use crate::Error;
 
-/// The family of methods.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// A direct solve for small or dense coefficients and wherever ADI fails, otherwise ADI.
-    #[default]
-    Automatic,
-    /// ADI only.
-    Adi,
-    /// A direct solve only, through Schur forms.
-    Direct,
+named! {
+    /// The family of methods.
+    Method = "method" {
+        /// A direct solve for small or dense coefficients and wherever ADI fails, otherwise ADI.
+        Auto = "auto",
+        /// ADI only.
+        Adi = "adi",
+        /// A direct solve only, through Schur forms.
+        Direct = "direct",
+    }
 }
 
 /// Where the shifts of ADI come from. Any choice but the default implies [`Method::Adi`].
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Shifts {
+pub enum ShiftStrategy {
     /// Whichever of the next three suits the spectrum and the cost of a factorisation.
     #[default]
-    Automatic,
+    Auto,
     /// Zolotarev's real shifts for the intervals that Ritz values span.
     Zolotarev,
     /// Leja points on Ritz values. They may be complex.
@@ -44,11 +46,15 @@ pub enum Shifts {
 ///
 /// The default is a tolerance of 1e-10, at most 1,000 steps, automatic choices, compression, and
 /// 2 GiB for factorisations.
-#[derive(Clone, Debug, PartialEq)]
+///
+/// Serialised, the keys are named like the `with_` methods, except that the stopping rule is
+/// `tolerance` and `max_iterations`. Any key may be left out, and unknown ones are refused.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "Record", try_from = "Record")]
 pub struct Options {
     pub(crate) stopping: Stopping,
     method: Method,
-    pub(crate) shifts: Shifts,
+    pub(crate) shifts: ShiftStrategy,
     pub(crate) compress: bool,
     pub(crate) memory: usize,
 }
@@ -58,8 +64,8 @@ impl Default for Options {
         let stopping = Stopping::new(1e-10).expect("the tolerance is in range");
         Self {
             stopping: stopping.with_max_iterations(1000),
-            method: Method::default(),
-            shifts: Shifts::default(),
+            method: Method::Auto,
+            shifts: ShiftStrategy::default(),
             compress: true,
             memory: 1 << 31,
         }
@@ -81,7 +87,7 @@ impl Options {
 
     /// Sets where the shifts come from.
     #[must_use]
-    pub fn with_shifts(self, shifts: Shifts) -> Self {
+    pub fn with_shifts(self, shifts: ShiftStrategy) -> Self {
         Self { shifts, ..self }
     }
 
@@ -93,8 +99,8 @@ impl Options {
 
     /// Limits the bytes of the factorisations that are kept for reuse. One is always kept.
     #[must_use]
-    pub fn with_memory(self, memory: usize) -> Self {
-        Self { memory, ..self }
+    pub fn with_memory_limit(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
     }
 
     /// The tolerance and the most steps.
@@ -104,7 +110,7 @@ impl Options {
 
     /// The method that the options amount to, unless they are at fault.
     pub(crate) fn checked_method(&self) -> Result<Method, Error> {
-        if let Shifts::Given(steps) = &self.shifts {
+        if let ShiftStrategy::Given(steps) = &self.shifts {
             if steps.is_empty() {
                 return Err(Error::Options("the list of shifts is empty; give at least one"));
             }
@@ -113,11 +119,53 @@ impl Options {
             }
         }
         match (self.method, &self.shifts) {
-            (method, Shifts::Automatic) => Ok(method),
+            (method, ShiftStrategy::Auto) => Ok(method),
             (Method::Direct, _) => {
                 Err(Error::Options("a direct solve takes no shifts; drop them, or choose ADI"))
             }
             _ => Ok(Method::Adi),
         }
+    }
+}
+
+/// The serialised form of [`Options`].
+#[derive(Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Record {
+    method: Method,
+    tolerance: f64,
+    max_iterations: usize,
+    shifts: ShiftStrategy,
+    compression: bool,
+    memory_limit: usize,
+}
+
+impl Default for Record {
+    fn default() -> Self {
+        Options::default().into()
+    }
+}
+
+impl From<Options> for Record {
+    fn from(Options { stopping, method, shifts, compress, memory }: Options) -> Self {
+        let (tolerance, max_iterations) = (stopping.tolerance(), stopping.max_iterations());
+        Self {
+            method,
+            tolerance,
+            max_iterations,
+            shifts,
+            compression: compress,
+            memory_limit: memory,
+        }
+    }
+}
+
+impl TryFrom<Record> for Options {
+    type Error = Error;
+
+    fn try_from(record: Record) -> Result<Self, Error> {
+        let Record { method, shifts, compression: compress, memory_limit: memory, .. } = record;
+        let stopping = Stopping::new(record.tolerance)?.with_max_iterations(record.max_iterations);
+        Ok(Self { stopping, method, shifts, compress, memory })
     }
 }

@@ -1,34 +1,13 @@
 //! What a solve did.
 
-use std::fmt;
-
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
+use zolotarev_core::internal::named;
 use zolotarev_core::{Monitor, Outcome, Progress, Status, Stopping};
 use zolotarev_params::adi::Shift;
 
-/// Defines an enum whose variants print and serialise as the given names.
-macro_rules! named {
-    ($(#[$doc:meta])* $kind:ident { $($(#[$about:meta])* $variant:ident = $name:literal,)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-        #[non_exhaustive]
-        pub enum $kind {
-            $($(#[$about])* #[serde(rename = $name)] $variant,)*
-        }
-
-        impl fmt::Display for $kind {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self {
-                    $(Self::$variant => $name,)*
-                })
-            }
-        }
-    };
-}
-
 named! {
     /// The method that produced a result.
-    Algorithm {
+    Algorithm = "algorithm" {
         /// ADI on the whole of `X`.
         Adi = "adi",
         /// ADI on two thin factors.
@@ -46,7 +25,7 @@ named! {
 
 named! {
     /// Where shifts came from.
-    ShiftSource {
+    ShiftSource = "source of shifts" {
         /// Zolotarev's optimal real shifts.
         Zolotarev = "zolotarev",
         /// Leja points.
@@ -59,7 +38,7 @@ named! {
 }
 
 /// How a solve went.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[must_use = "a solve can end without converging"]
 pub struct Report {

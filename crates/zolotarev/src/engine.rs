@@ -143,10 +143,10 @@ fn precondition<'a, T: Scalar>(
 ) -> Result<(Description, BoxedPreconditioner<'a, T>), Error> {
     let mut preconditioner = StepPreconditioner::new(a, build()?)?;
     if let Some(steps) =
-        options.cycle.or(application).filter(|_| description.parameters.shifts.is_empty())
+        options.cycle_length.or(application).filter(|_| description.parameters.shifts.is_empty())
     {
         preconditioner = preconditioner.with_steps(steps);
-        description.parameters.cycle = Some(steps);
+        description.parameters.cycle_length = Some(steps);
     }
     Ok((description, Box::new(preconditioner)))
 }

@@ -1,15 +1,15 @@
 //! Why a solve could not be attempted.
 
-use crate::Method;
+use crate::{Method, Status, direct, multigrid, stationary};
 
 /// Faulty input, or a method that does not apply. A solve that runs and fails is not an error:
 /// its [`Report`](crate::Report) says so.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A matrix, vector or tolerance is faulty.
+    /// A matrix, vector, tolerance or name is faulty.
     #[error(transparent)]
-    Input(#[from] zolotarev_core::Error),
+    Core(#[from] zolotarev_core::Error),
     /// A problem cannot be discretised.
     #[error(transparent)]
     Discretize(#[from] zolotarev_discretize::Error),
@@ -36,22 +36,6 @@ pub enum Error {
     Memory {
         /// The estimated need.
         bytes: usize,
-    },
-    /// No method has this name.
-    #[error("there is no method `{name}`; {}", Method::advice(name))]
-    UnknownMethod {
-        /// The name that was given.
-        name: String,
-    },
-    /// A variant, an ordering or a like choice has no such name.
-    #[error("there is no {what} `{name}`; choose one of {}", names.join(", "))]
-    UnknownChoice {
-        /// What was to be chosen.
-        what: &'static str,
-        /// The name that was given.
-        name: String,
-        /// The names that there are.
-        names: &'static [&'static str],
     },
     /// A parameter was given that the method does not have.
     #[error("{method} takes no {option}; leave it out, or choose one of {}", list(takers))]
@@ -97,6 +81,38 @@ pub enum Error {
         /// The shape of the array.
         found: Vec<usize>,
     },
+}
+
+impl Error {
+    /// What kept the method from starting on sound input. `None` if the input or the options are at
+    /// fault.
+    pub fn status(&self) -> Option<Status> {
+        use direct::Error::{OutOfMemory, Overflow, Singular};
+        use stationary::Error::{
+            BandMemory, BlockPivot, Direct, FactorOverflow, ZeroPivot, ZeroRow,
+        };
+        match self {
+            Self::Direct(Singular { .. }) | Self::Stationary(ZeroRow { .. }) => {
+                Some(Status::Singular)
+            }
+            Self::Direct(OutOfMemory)
+            | Self::Memory { .. }
+            | Self::Stationary(BandMemory { .. } | Direct(OutOfMemory)) => {
+                Some(Status::OutOfMemory)
+            }
+            Self::Direct(Overflow)
+            | Self::Stationary(
+                ZeroPivot { .. }
+                | BlockPivot { .. }
+                | FactorOverflow { .. }
+                | Direct(Singular { .. } | Overflow),
+            )
+            | Self::Multigrid(multigrid::Error::Coarsest { .. } | multigrid::Error::Overflow) => {
+                Some(Status::Breakdown)
+            }
+            _ => None,
+        }
+    }
 }
 
 fn list(methods: &[Method]) -> String {

@@ -23,7 +23,7 @@
 //! | solve with your own stencil or sparse matrix | [`solve`] |
 //! | set up once and solve many times, from any guess | [`Solver`] |
 //! | pick a method, or its parameters | [`Options`], [`Method`] |
-//! | find a reactor's criticality | [`read_core`], [`reactor`] |
+//! | find a reactor's criticality | [`CoreFile`], [`reactor`] |
 //! | see the spectrum, and what each method would do | [`analyze`] |
 //! | solve a Sylvester or Lyapunov equation | [`sylvester`], [`ShiftedGridSolver`] |
 //!
@@ -47,19 +47,24 @@ mod solver;
 mod structure;
 mod symmetry;
 
-pub use analysis::{Analysis, Attempt, Enclosure, Forecast, Objection, analyze};
-pub use core_file::{build_core, read_core};
+pub use analysis::{Analysis, Attempt, Forecast, Objection, SpectralBound, analyze};
+pub use core_file::CoreFile;
 pub use error::Error;
 pub use matrix::SystemMatrix;
 pub use method::Method;
-pub use options::{
-    Blocks, MultigridCycle, Options, Ordering, Precision, ShiftRegion, Smoother, Variant,
-};
+pub use options::{Blocks, Options, ShiftRegion, Smoother, Variant};
 pub use report::{Abandoned, MultigridParameters, Parameters, Prediction, Report};
 pub use shifted::ShiftedGridSolver;
 pub use solution::{Solution, solve, solve_problem};
 pub use solver::{Solver, Start};
-pub use zolotarev_core::{Complex64, Scalar, Separable, SparseMatrix, Status, Stencil, Stopping};
+// What the items above take and give.
+pub use zolotarev_core::{
+    Axis, Complex64, Monitor, Pattern, Progress, Scalar, Separable, Shape, SparseMatrix, Status,
+    Stencil, Stopping, Tridiagonal,
+};
+pub use zolotarev_multigrid::{Cycle, Precision};
+pub use zolotarev_params::adi::Shift;
+pub use zolotarev_stationary::relaxation::SweepOrder;
 pub use {
     ndarray, zolotarev_core as core, zolotarev_direct as direct,
     zolotarev_discretize as discretize, zolotarev_io as io, zolotarev_kernels as kernels,

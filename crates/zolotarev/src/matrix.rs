@@ -1,6 +1,7 @@
 //! A matrix, and the other forms of it that methods ask for.
 
-use std::sync::OnceLock;
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
 
 use zolotarev_core::{Matrix, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil};
 use zolotarev_discretize::{Discretization, GridOperator, System};
@@ -14,50 +15,52 @@ use crate::{Error, Method, structure, symmetry};
 /// residual, so a mismatch can cost another cycle but no accuracy.
 const SEPARABLE_TOLERANCE: f64 = 1e-12;
 
-/// The matrix of a system, borrowed, with every form derived from it kept for later solves.
+/// The matrix of a system, with every form that is derived from it kept for later solves.
 ///
-/// It is made with `from` or `into` out of a reference to a [`Stencil`], a [`Separable`], a
-/// [`SparseMatrix`] or an assembled [`System`], and that costs nothing. A sparse matrix is
-/// searched for a grid when it is first used, and then solved as a stencil if it has one.
+/// A [`Stencil`], a [`Separable`], a [`SparseMatrix`] or an assembled [`System`] converts into one
+/// at no cost, by reference or by value. A sparse matrix is searched for a grid when it is first
+/// used, and then solved as a stencil if it has one.
+///
+/// Few programs need to name this type. Make one, and pass references to it, where several solvers
+/// and analyses of one matrix should share that work. A clone shares it too.
+#[derive(Clone, Debug)]
+pub struct SystemMatrix<'a, T: Scalar>(Arc<Forms<'a, T>>);
+
 #[derive(Debug)]
-pub struct SystemMatrix<'a, T: 'static> {
+struct Forms<'a, T: Scalar> {
     given: Given<'a, T>,
     origin: Option<Origin<'a, T>>,
     stencil: OnceLock<Option<Stencil<T>>>,
     separable: OnceLock<Option<Separable<T>>>,
     sparse: OnceLock<SparseMatrix<T>>,
     null_space: OnceLock<Option<NullSpace>>,
-    reduced: OnceLock<Option<Box<Reduced<T>>>>,
+    reduced: OnceLock<Option<(Reduction, SystemMatrix<'static, T>)>>,
     is_hermitian: OnceLock<bool>,
     surveys: Surveys,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Given<'a, T> {
-    Stencil(&'a Stencil<T>),
-    Separable(&'a Separable<T>),
-    Sparse(&'a SparseMatrix<T>),
-    /// The matrix's own `stencil`.
-    Owned,
+#[derive(Debug)]
+enum Given<'a, T: Scalar> {
+    Stencil(Cow<'a, Stencil<T>>),
+    Separable(Cow<'a, Separable<T>>),
+    Sparse(Cow<'a, SparseMatrix<T>>),
 }
 
 /// The problem behind a matrix, which knows its exact splitting.
 #[derive(Debug)]
 struct Origin<'a, T> {
-    discretization: &'a Discretization,
+    discretization: Cow<'a, Discretization>,
     split: Split<T>,
 }
-
-type Reduced<T> = (Reduction, SystemMatrix<'static, T>);
 
 type Split<T> =
     fn(&Discretization, &Stencil<T>) -> Result<Splitting<T>, zolotarev_discretize::Error>;
 
 impl<'a, T: Scalar> SystemMatrix<'a, T> {
-    fn new(given: Given<'a, T>) -> Self {
-        Self {
+    fn new(given: Given<'a, T>, origin: Option<Origin<'a, T>>) -> Self {
+        Self(Arc::new(Forms {
             given,
-            origin: None,
+            origin,
             stencil: OnceLock::new(),
             separable: OnceLock::new(),
             sparse: OnceLock::new(),
@@ -65,7 +68,7 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
             reduced: OnceLock::new(),
             is_hermitian: OnceLock::new(),
             surveys: Surveys::default(),
-        }
+        }))
     }
 
     /// The number of unknowns.
@@ -75,7 +78,7 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
 
     /// The grid of unknowns, if the matrix has one.
     pub fn shape(&self) -> Option<Shape> {
-        match self.given {
+        match &self.0.given {
             Given::Separable(separable) => Some(separable.shape()),
             _ => self.stencil().map(Stencil::shape),
         }
@@ -83,8 +86,8 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
 
     /// The caller's entries, in their fastest storage. Every reported residual is taken with this.
     pub(crate) fn given(&self) -> &dyn Matrix<T> {
-        match self.given {
-            Given::Separable(separable) => separable,
+        match &self.0.given {
+            Given::Separable(separable) => &**separable,
             _ => match self.stencil() {
                 Some(stencil) => stencil,
                 None => self.sparse(),
@@ -92,20 +95,19 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
         }
     }
 
-    pub(crate) fn discretization(&self) -> Option<&'a Discretization> {
-        self.origin.as_ref().map(|origin| origin.discretization)
+    pub(crate) fn discretization(&self) -> Option<&Discretization> {
+        self.0.origin.as_ref().map(|origin| &*origin.discretization)
     }
 
     pub(crate) fn stencil(&self) -> Option<&Stencil<T>> {
-        match self.given {
+        match &self.0.given {
             Given::Stencil(stencil) => Some(stencil),
             Given::Separable(rows) => {
-                self.stencil.get_or_init(|| Stencil::from_rows(rows).ok()).as_ref()
+                self.0.stencil.get_or_init(|| Stencil::from_rows(&**rows).ok()).as_ref()
             }
             Given::Sparse(sparse) => {
-                self.stencil.get_or_init(|| structure::find_grid(sparse)).as_ref()
+                self.0.stencil.get_or_init(|| structure::find_grid(sparse)).as_ref()
             }
-            Given::Owned => self.stencil.get()?.as_ref(),
         }
     }
 
@@ -117,19 +119,19 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
 
     /// The one-dimensional factors, if the conditioned parts commute.
     pub(crate) fn separable(&self) -> Option<&Separable<T>> {
-        match self.given {
+        match &self.0.given {
             Given::Separable(separable) => Some(separable),
             // Assembly has looked already.
-            _ if self.origin.is_some() => None,
-            _ => (self.separable)
+            _ if self.0.origin.is_some() => None,
+            _ => (self.0.separable)
                 .get_or_init(|| Separable::detect(self.stencil()?, SEPARABLE_TOLERANCE))
                 .as_ref(),
         }
     }
 
     /// The same, only if that is how the caller stored the matrix.
-    pub(crate) fn stored_separable(&self) -> Option<&'a Separable<T>> {
-        match self.given {
+    pub(crate) fn stored_separable(&self) -> Option<&Separable<T>> {
+        match &self.0.given {
             Given::Separable(separable) => Some(separable),
             _ => None,
         }
@@ -137,7 +139,7 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
 
     /// Whether the skew part is no more than rounding leaves.
     pub(crate) fn is_hermitian(&self) -> bool {
-        *self.is_hermitian.get_or_init(|| match self.given {
+        *self.0.is_hermitian.get_or_init(|| match &self.0.given {
             Given::Separable(operator) => symmetry::holds_for_separable(operator),
             _ => self.stencil().map_or_else(
                 || symmetry::holds_for_sparse(self.sparse()),
@@ -150,14 +152,11 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
     pub(crate) fn reduced(&self) -> Option<(&Reduction, &SystemMatrix<'_, T>)> {
         let reduce = || {
             // Assembly leaves no columns to move, and a separable operator has no such rows.
-            let hopeful = self.origin.is_none() && self.separable().is_none();
+            let hopeful = self.0.origin.is_none() && self.separable().is_none();
             let (reduction, stencil) = hopeful.then(|| Reduction::of(self.stencil()?))??;
-            Some(Box::new((
-                reduction,
-                SystemMatrix { stencil: Some(stencil).into(), ..SystemMatrix::new(Given::Owned) },
-            )))
+            Some((reduction, SystemMatrix::from(stencil)))
         };
-        self.reduced.get_or_init(reduce).as_deref().map(|(reduction, matrix)| (reduction, matrix))
+        self.0.reduced.get_or_init(reduce).as_ref().map(|(reduction, matrix)| (reduction, matrix))
     }
 
     /// -1 if the matrix is written with a negative diagonal, and otherwise 1. Some rows vote, since
@@ -176,55 +175,79 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
     }
 
     pub(crate) fn surveys(&self) -> &Surveys {
-        &self.surveys
+        &self.0.surveys
     }
 
     pub(crate) fn sparse(&self) -> &SparseMatrix<T> {
-        match self.given {
+        match &self.0.given {
             Given::Sparse(sparse) => sparse,
-            _ => self.sparse.get_or_init(|| self.given().to_sparse()),
+            _ => self.0.sparse.get_or_init(|| self.given().to_sparse()),
         }
     }
 
     pub(crate) fn null_space(&self) -> Option<&NullSpace> {
-        self.null_space.get_or_init(|| NullSpace::find(self)).as_ref()
+        self.0.null_space.get_or_init(|| NullSpace::find(self)).as_ref()
     }
 
     /// The splitting of this matrix's `stencil`: the problem's own if there is one.
     pub(crate) fn split(&self, stencil: &Stencil<T>) -> Result<Splitting<T>, Error> {
-        Ok(match &self.origin {
+        Ok(match &self.0.origin {
             Some(Origin { discretization, split }) => split(discretization, stencil)?,
             None => Splitting::of_stencil(stencil),
         })
     }
 }
 
-impl<'a, T: Scalar> From<&'a Stencil<T>> for SystemMatrix<'a, T> {
-    fn from(stencil: &'a Stencil<T>) -> Self {
-        Self::new(Given::Stencil(stencil))
-    }
+macro_rules! from_storage {
+    ($($storage:ident => $variant:ident),*) => {$(
+        impl<'a, T: Scalar> From<&'a $storage<T>> for SystemMatrix<'a, T> {
+            fn from(matrix: &'a $storage<T>) -> Self {
+                Self::new(Given::$variant(Cow::Borrowed(matrix)), None)
+            }
+        }
+
+        impl<T: Scalar> From<$storage<T>> for SystemMatrix<'_, T> {
+            fn from(matrix: $storage<T>) -> Self {
+                Self::new(Given::$variant(Cow::Owned(matrix)), None)
+            }
+        }
+    )*};
 }
 
-impl<'a, T: Scalar> From<&'a Separable<T>> for SystemMatrix<'a, T> {
-    fn from(separable: &'a Separable<T>) -> Self {
-        Self::new(Given::Separable(separable))
-    }
-}
+from_storage!(Stencil => Stencil, Separable => Separable, SparseMatrix => Sparse);
 
-impl<'a, T: Scalar> From<&'a SparseMatrix<T>> for SystemMatrix<'a, T> {
-    fn from(sparse: &'a SparseMatrix<T>) -> Self {
-        Self::new(Given::Sparse(sparse))
+impl<'a, T: Scalar> From<&SystemMatrix<'a, T>> for SystemMatrix<'a, T> {
+    fn from(matrix: &Self) -> Self {
+        matrix.clone()
     }
 }
 
 impl<'a> From<&'a System> for SystemMatrix<'a, f64> {
     fn from(system: &'a System) -> Self {
-        let matrix = match system.operator() {
-            GridOperator::Separable(separable) => Self::from(separable),
-            GridOperator::Stencil(stencil) => Self::from(stencil),
+        let given = match system.operator() {
+            GridOperator::Separable(separable) => Given::Separable(Cow::Borrowed(separable)),
+            GridOperator::Stencil(stencil) => Given::Stencil(Cow::Borrowed(stencil)),
+            other => Given::Sparse(Cow::Owned(other.to_sparse())),
         };
-        let origin =
-            Origin { discretization: system.discretization(), split: Discretization::splitting };
-        Self { origin: Some(origin), ..matrix }
+        Self::assembled(given, Cow::Borrowed(system.discretization()))
+    }
+}
+
+/// The right-hand side is dropped.
+impl From<System> for SystemMatrix<'_, f64> {
+    fn from(system: System) -> Self {
+        let (operator, _, discretization) = system.into_parts();
+        let given = match operator {
+            GridOperator::Separable(separable) => Given::Separable(Cow::Owned(separable)),
+            GridOperator::Stencil(stencil) => Given::Stencil(Cow::Owned(stencil)),
+            other => Given::Sparse(Cow::Owned(other.to_sparse())),
+        };
+        Self::assembled(given, Cow::Owned(discretization))
+    }
+}
+
+impl<'a> SystemMatrix<'a, f64> {
+    fn assembled(given: Given<'a, f64>, discretization: Cow<'a, Discretization>) -> Self {
+        Self::new(given, Some(Origin { discretization, split: Discretization::splitting }))
     }
 }

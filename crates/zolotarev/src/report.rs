@@ -1,14 +1,16 @@
 //! What a solve did.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zolotarev_core::region::{Ellipse, Region};
 use zolotarev_core::{Complex64, Progress, Status};
 use zolotarev_params::two_step::Weights;
 
-use crate::{Blocks, Method, MultigridCycle, Ordering, Precision, ShiftRegion, Smoother, Variant};
+use crate::{Blocks, Cycle, Method, Precision, ShiftRegion, Smoother, SweepOrder, Variant};
 
-/// The account of one solve. Its JSON form is what the command line prints.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+/// The account of one solve.
+///
+/// The command line prints its JSON form without the history, and that can be read back as one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[must_use = "a solve can end without converging"]
 pub struct Report {
@@ -23,6 +25,7 @@ pub struct Report {
     /// The iterations, those of abandoned methods included.
     pub iterations: usize,
     /// `‖b - A u‖₂ / ‖b‖₂`, recomputed from the result and the system as given.
+    #[serde(deserialize_with = "zolotarev_core::internal::unbounded")]
     pub relative_residual: f64,
     /// The contraction of the residual per iteration that theory gives, if any does.
     pub predicted_factor: Option<f64>,
@@ -41,10 +44,12 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// The methods that the automatic choice tried first.
+    #[serde(default)]
     pub abandoned: Vec<Abandoned>,
     /// Warnings and advice, as sentences.
     pub notes: Vec<String>,
     /// The residual at every check, from the initial guess on.
+    #[serde(default)]
     pub history: Vec<Progress>,
 }
 
@@ -56,7 +61,7 @@ impl Report {
 }
 
 /// The standing of a predicted factor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Prediction {
@@ -67,7 +72,8 @@ pub enum Prediction {
 }
 
 /// The parameters of a method. Those that it does not have are empty, and left out of the JSON.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Parameters {
     /// The preconditioner of a Krylov method, to which the other parameters then belong.
@@ -97,7 +103,7 @@ pub struct Parameters {
     pub variant: Option<Variant>,
     /// The steps in one application of a preconditioner that has no shifts, if more than one.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub cycle: Option<usize>,
+    pub cycle_length: Option<usize>,
     /// The relaxation factor, or those of the red and of the black blocks.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub omega: Vec<Complex64>,
@@ -106,7 +112,7 @@ pub struct Parameters {
     pub blocks: Option<Blocks>,
     /// The order of a sweep.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub ordering: Option<Ordering>,
+    pub ordering: Option<SweepOrder>,
     /// The ellipse of a two-step or Chebyshev recurrence; the last one, if it adapts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ellipse: Option<Ellipse>,
@@ -128,11 +134,11 @@ pub struct Parameters {
 }
 
 /// How multigrid ran.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct MultigridParameters {
     /// The cycle; the last one, if it changed.
-    pub cycle: MultigridCycle,
+    pub cycle: Cycle,
     /// The smoother.
     pub smoother: Smoother,
     /// The sweeps before and after each coarse correction.
@@ -142,7 +148,7 @@ pub struct MultigridParameters {
 }
 
 /// A method that the automatic choice gave up.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Abandoned {
     /// The method.

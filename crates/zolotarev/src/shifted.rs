@@ -4,7 +4,7 @@ use ndarray::ArrayViewMut2;
 use zolotarev_core::{Complex64, Scalar, Status, Stencil, Stopping};
 use zolotarev_sylvester::{self as sylvester, Inverse, ShiftedSolver};
 
-use crate::{Error, Options, Solver, Start, SystemMatrix};
+use crate::{Error, Options, Solver, Start};
 
 /// A solve that stalls below this residual has met rounding, and is as good as any can be.
 const NEAR_ROUNDING: f64 = 1e-8;
@@ -21,7 +21,7 @@ const NEAR_ROUNDING: f64 = 1e-8;
 /// let a = Stencil::from_array(planes)?;
 /// let solver = ShiftedGridSolver::new(a.clone());
 /// let mut equation = Lyapunov::with_solver(&a, None, solver, &Options::default())?;
-/// assert!(equation.solve(Array2::ones((1200, 1)).view())?.report.is_converged());
+/// assert!(equation.solve(&Array2::ones((1200, 1)))?.report.is_converged());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -112,8 +112,7 @@ struct Negated<T> {
 impl<T: Scalar> Inverse<T> for Negated<T> {
     fn solve(&self, mut columns: ArrayViewMut2<'_, T>) -> Result<(), sylvester::Error> {
         let failed = |error: Error| sylvester::Error::Solver(error.into());
-        let matrix = SystemMatrix::from(&self.stencil);
-        let mut solver = Solver::new(&matrix, &self.options).map_err(failed)?;
+        let mut solver = Solver::new(&self.stencil, &self.options).map_err(failed)?;
         let mut u = zolotarev_kernels::zeros(columns.nrows());
         for mut column in columns.columns_mut() {
             let report = solver.solve(&column.to_vec(), &mut u, Start::Zero).map_err(failed)?;

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use ndarray::{Array, ArrayRef, Dimension, IxDyn};
+use ndarray::{Array, AsArray, Dimension, IxDyn};
 use zolotarev_core::Scalar;
 use zolotarev_discretize::Problem;
 use zolotarev_kernels::zeros;
@@ -20,7 +20,8 @@ pub struct Solution<T, D: Dimension = IxDyn> {
     pub report: Report,
 }
 
-/// Solves `A u = b`. `b` is a vector or has the grid's shape, and the solution is shaped like it.
+/// Solves `A u = b`. `b` is a slice, a vector or an array of the grid's shape, and the solution is
+/// shaped like it.
 ///
 /// ```
 /// use zolotarev::ndarray::{Array2, Array3, s};
@@ -34,12 +35,12 @@ pub struct Solution<T, D: Dimension = IxDyn> {
 /// assert!(solution.report.relative_residual <= 1e-8);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn solve<'a, T: Scalar, D: Dimension>(
+pub fn solve<'a, 'b, T: Scalar, D: Dimension>(
     matrix: impl Into<SystemMatrix<'a, T>>,
-    b: &ArrayRef<T, D>,
+    b: impl AsArray<'b, T, D>,
     options: &Options,
 ) -> Result<Solution<T, D>, Error> {
-    let matrix = matrix.into();
+    let (matrix, b) = (matrix.into(), b.into());
     if b.ndim() != 1 {
         let expected = matrix.shape().map_or(vec![matrix.order()], |shape| shape.array_shape());
         if b.shape() != expected {

@@ -13,7 +13,7 @@ fn problem_files_of_format_1_give_their_exact_solutions() {
         .unwrap();
         let system = file.assemble().unwrap();
         let options = Options::default().with_stopping(Stopping::new(1e-12).unwrap());
-        let solution = solve(&system, &zolotarev::ndarray::aview1(system.rhs()), &options).unwrap();
+        let solution = solve(&system, system.rhs(), &options).unwrap();
         let error = system
             .discretization()
             .max_error(solution.values.as_slice().unwrap(), file.exact().unwrap())

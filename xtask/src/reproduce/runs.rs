@@ -61,7 +61,7 @@ pub(super) fn errors<'a>(
 /// many as the range of `f64` allows.
 pub(super) fn late_factor(a: &dyn Operator<f64>, step: &mut dyn Step<f64>, steps: usize) -> f64 {
     let start = centred(a.order()).into_iter().map(|x| 1e230 * x).collect();
-    let cycle = step.cycle();
+    let cycle = step.cycle_length();
     let in_range = errors(a, step, start).take(steps + 1).take_while(|&norm| norm > 1e-180);
     last_third(&in_range.step_by(cycle).map(f64::ln).collect::<Vec<_>>())
 }
@@ -76,8 +76,8 @@ pub(super) fn rescaled_late_factor(
     let (zero, mut residual) = (vec![0.0; a.order()], vec![0.0; a.order()]);
     let (mut error, mut logarithm, mut logarithms) = (centred(a.order()), 0.0, Vec::new());
     step.restart();
-    for _ in 0..steps / step.cycle() {
-        for _ in 0..step.cycle() {
+    for _ in 0..steps / step.cycle_length() {
+        for _ in 0..step.cycle_length() {
             a.residual(&zero, &error, &mut residual);
             step.step(&zero, &mut residual, &mut error);
         }

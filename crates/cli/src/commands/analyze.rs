@@ -6,7 +6,7 @@ use clap::Args;
 use zolotarev::core::Axis;
 use zolotarev::io::DataFile;
 use zolotarev::{
-    Analysis, Complex64, Enclosure, Forecast, Method, Options, Parameters, Scalar, SystemMatrix,
+    Analysis, Complex64, Forecast, Method, Options, Parameters, Scalar, SpectralBound, SystemMatrix,
 };
 
 use crate::console::Console;
@@ -119,7 +119,7 @@ fn add_structure(table: &mut Table, analysis: &Analysis) {
     table.rows("Note", &analysis.notes);
 }
 
-fn standing(Enclosure { name, proven, .. }: &Enclosure) -> String {
+fn standing(SpectralBound { name, proven, .. }: &SpectralBound) -> String {
     format!("{name}, {}", if *proven { "proven" } else { "estimated" })
 }
 

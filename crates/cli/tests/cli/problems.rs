@@ -76,7 +76,7 @@ fn given_shifts_are_the_ones_that_run() {
 fn each_parameter_has_a_flag() {
     let folder = Folder::new();
     for (flags, parameter, expected) in [
-        ("adi --cycle 3", "/shifts/2/1", "0.0"),
+        ("adi --cycle-length 3", "/shifts/2/1", "0.0"),
         ("adi --variant three-term", "/variant", r#""three-term""#),
         ("block-adi --stripe-width 2", "/stripe_width", "2"),
         ("sor --omega 1.5+0i", "/omega", "[[1.5,0.0]]"),

@@ -2,14 +2,14 @@
 
 use std::ops::Neg;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Curve, Disc, Figure, Interval, Rectangle, check_finite, check_radius};
 use crate::{Complex64, Error};
 
 /// The axis along which a figure lies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Orientation {
     /// The real axis.
     Real,
@@ -35,7 +35,7 @@ impl BowTie {
     }
 
     /// Discs whose centres have the given coordinates along the axis, in any order.
-    pub fn with_centres(orientation: Orientation, centres: [f64; 2]) -> Result<Self, Error> {
+    pub fn from_centres(orientation: Orientation, centres: [f64; 2]) -> Result<Self, Error> {
         let [one, other] = centres.map(|centre| check_finite("centre of a bow-tie", centre));
         let span = Interval::between(one?, other?);
         Ok(Self { orientation, centres: [span.lower(), span.upper()] })

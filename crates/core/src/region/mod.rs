@@ -17,12 +17,13 @@ mod polygon;
 mod rectangle;
 mod round;
 mod sets;
+mod stored;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Neg;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 pub use bow_tie::{BowTie, Cardioid, Orientation};
 pub use curve::Curve;
@@ -45,8 +46,8 @@ trait Figure {
 macro_rules! regions {
     ($($(#[$doc:meta])* $kind:ident,)*) => {
         /// Any region. It serialises as the fields of its kind and a `kind` tag.
-        #[derive(Clone, Debug, PartialEq, Serialize)]
-        #[serde(tag = "kind", rename_all = "snake_case")]
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(tag = "kind", rename_all = "kebab-case")]
         #[non_exhaustive]
         pub enum Region {
             $($(#[$doc])* $kind($kind),)*

@@ -18,7 +18,7 @@ fn gallery() -> Result<Vec<(Region, bool)>, Error> {
         (Polygon::hull([z(1.0, 0.0), z(3.0, 1.0), z(3.0, -1.0), z(2.0, 0.1)])?.into(), true),
         (Polygon::hull([z(1.0, 1.0), z(2.0, 2.0), z(4.0, 4.0)])?.into(), false),
         (BowTie::new(Orientation::Imaginary, 0.7)?.into(), true),
-        (BowTie::with_centres(Orientation::Real, [0.3, -0.1])?.into(), true),
+        (BowTie::from_centres(Orientation::Real, [0.3, -0.1])?.into(), true),
         (Cardioid::new(1.0, 0.2)?.into(), true),
         (Cardioid::new(1.0, 5.0)?.into(), true),
         (Points::new([z(1.0, 1.0), z(2.0, 0.0), z(1.0, -1.0)])?.into(), true),

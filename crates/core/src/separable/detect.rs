@@ -31,7 +31,7 @@ pub(super) fn detect<T: Scalar>(
         let mut scratch = scratch();
         let planes = stencil.row(0, &mut scratch);
         let [diagonal, lower, upper] = [0, 1, 2].map(|plane| planes[plane].to_vec());
-        let factor = Tridiagonal::from_rows(lower, diagonal, upper).ok()?;
+        let factor = Tridiagonal::from_bands(lower, diagonal, upper).ok()?;
         return Separable::new([(factor, vec![1.0; nx])]).ok();
     }
     let reference_at = |row: usize| Reference::new(&stencil.row(row, &mut scratch())[..star]);
@@ -136,7 +136,8 @@ impl<T: Scalar> Reference<T> {
         let diagonal: Vec<T> =
             (0..nx).map(|i| planes[0][i] - diagonal_across * weight[i]).collect();
         let softest_diagonal = size_of(diagonal[column]);
-        let factor = Tridiagonal::from_rows(along[0].to_vec(), diagonal, along[1].to_vec()).ok()?;
+        let factor =
+            Tridiagonal::from_bands(along[0].to_vec(), diagonal, along[1].to_vec()).ok()?;
         Some(Self { factor, weight, column, gauge, softest_diagonal, stiffness })
     }
 
@@ -214,7 +215,7 @@ fn line_through<T: Scalar>(
     let (foreign, unit) =
         if axis == Axis::Y { (z_share, 1.0) } else { (diagonal - z_share, weight) };
     let scale = unit.recip();
-    let factor = Tridiagonal::from_rows(
+    let factor = Tridiagonal::from_bands(
         line().map(|a| a.couplings[side] * scale).collect(),
         line().map(|a| (a.diagonal - foreign * (a.weight / weight)) * scale).collect(),
         line().map(|a| a.couplings[side + 1] * scale).collect(),

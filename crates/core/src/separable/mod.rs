@@ -6,7 +6,7 @@ mod tests;
 
 use rayon::prelude::*;
 
-use crate::error::check_weights;
+use crate::internal::check_weights;
 use crate::matrix::scatter_adjoint;
 use crate::{
     Adjoint, Axis, Error, Matrix, Operator, Pattern, Scalar, Shape, StencilRows, Tridiagonal,

@@ -17,7 +17,7 @@ fn axis_of<T: Scalar>(lengths: &[f64], drift: T, ring: bool) -> (Tridiagonal<T>,
     };
     let diagonal = |i: usize| T::ONE * (weight[i] + around(i).iter().map(|h| 1.0 / h).sum::<f64>());
     let factor =
-        Tridiagonal::from_rows(band(0, -0.5), (0..n).map(diagonal).collect(), band(1, 0.5));
+        Tridiagonal::from_bands(band(0, -0.5), (0..n).map(diagonal).collect(), band(1, 0.5));
     (factor.unwrap(), weight)
 }
 

@@ -18,7 +18,7 @@ fn matches_dense<T: Scalar>() {
 
         dense[[0, n - 1]] += lower[0];
         dense[[n - 1, 0]] += upper[n - 1];
-        let ring = Tridiagonal::from_rows(lower, diagonal, upper).unwrap();
+        let ring = Tridiagonal::from_bands(lower, diagonal, upper).unwrap();
         assert!(ring.is_cyclic());
         assert_acts_as(&ring, &dense);
         assert_acts_as(&ring.shifted(T::ONE).unwrap(), &(&dense + &Array2::<T>::eye(n)));

@@ -48,6 +48,7 @@ impl CholeskyAnalysis {
 
     /// For each row of the matrix, the most entries that `L + L*` has in it. That bounds the
     /// rounding error of a factorisation.
+    #[doc(hidden)]
     pub fn row_lengths(&self) -> Vec<usize> {
         let mut lengths = vec![0; self.pattern.order()];
         let mut count = |columns: std::ops::Range<usize>, below: &[usize]| {
@@ -74,12 +75,15 @@ impl CholeskyAnalysis {
     }
 
     /// Factors `matrix`, which must be Hermitian and positive definite.
-    pub fn factor<T: Scalar>(&self, matrix: &SparseMatrix<T>) -> Result<Factorization<T>, Error> {
-        self.factor_shifted(matrix, 0.0)
+    pub fn factorize<T: Scalar>(
+        &self,
+        matrix: &SparseMatrix<T>,
+    ) -> Result<Factorization<T>, Error> {
+        self.factorize_shifted(matrix, 0.0)
     }
 
     /// Factors `matrix + shift · I`, which must be Hermitian and positive definite.
-    pub fn factor_shifted<T: Scalar>(
+    pub fn factorize_shifted<T: Scalar>(
         &self,
         matrix: &SparseMatrix<T>,
         shift: f64,

@@ -138,7 +138,10 @@ impl FrontalAnalysis {
     }
 
     /// Factors `matrix`, unless it is singular or [needs pivoting](Error::NeedsPivoting).
-    pub fn factor<T: Scalar>(&self, matrix: &SparseMatrix<T>) -> Result<Factorization<T>, Error> {
+    pub fn factorize<T: Scalar>(
+        &self,
+        matrix: &SparseMatrix<T>,
+    ) -> Result<Factorization<T>, Error> {
         let _span = tracing::debug_span!("frontal_lu", order = self.pattern.order()).entered();
         let values = self.pattern.values(matrix, T::ZERO)?;
         self.pattern.accept(table().sparse.frontal(self, &values)?, &values)

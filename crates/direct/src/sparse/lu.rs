@@ -69,12 +69,15 @@ impl LuAnalysis {
     }
 
     /// Factors `matrix`, unless it is singular.
-    pub fn factor<T: Scalar>(&self, matrix: &SparseMatrix<T>) -> Result<Factorization<T>, Error> {
-        self.factor_shifted(matrix, T::ZERO)
+    pub fn factorize<T: Scalar>(
+        &self,
+        matrix: &SparseMatrix<T>,
+    ) -> Result<Factorization<T>, Error> {
+        self.factorize_shifted(matrix, T::ZERO)
     }
 
     /// Factors `matrix + shift · I`, unless it is singular.
-    pub fn factor_shifted<T: Scalar>(
+    pub fn factorize_shifted<T: Scalar>(
         &self,
         matrix: &SparseMatrix<T>,
         shift: T,

@@ -21,12 +21,12 @@ use crate::{Error, Factorization};
 
 /// The LU factorisation of one matrix, with partial pivoting.
 pub fn lu<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Factorization<T>, Error> {
-    LuAnalysis::new(matrix)?.factor(matrix)
+    LuAnalysis::new(matrix)?.factorize(matrix)
 }
 
 /// The Cholesky factorisation of one Hermitian positive definite matrix.
 pub fn cholesky<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Factorization<T>, Error> {
-    CholeskyAnalysis::new(matrix)?.factor(matrix)
+    CholeskyAnalysis::new(matrix)?.factorize(matrix)
 }
 
 /// The numeric phases, given the values on the analysed pattern.

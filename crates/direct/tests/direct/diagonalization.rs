@@ -17,7 +17,7 @@ fn axis<T: Scalar>(rng: &mut Rng, n: usize, ends: Ends, drift: f64) -> (Tridiago
         (lower[0], upper[n - 1]) = (T::ZERO, T::ZERO);
     }
     (
-        Tridiagonal::from_rows(lower, diagonal, upper).unwrap(),
+        Tridiagonal::from_bands(lower, diagonal, upper).unwrap(),
         (0..n).map(|_| 0.5 + rng.f64()).collect(),
     )
 }

@@ -44,15 +44,18 @@ fn one_analysis_serves_many_shifts_and_both_scalar_types() {
         let real = noisy_laplacian::<f64>(extents, &mut rng);
         let complex = noisy_laplacian::<Complex64>(extents, &mut rng);
         let lu = LuAnalysis::new(&real).unwrap();
-        assert_inverts(lu.factor(&real).unwrap(), &real, 0.0);
+        assert_inverts(lu.factorize(&real).unwrap(), &real, 0.0);
         let shift = Complex64::new(-11.0, 3.0);
-        assert_inverts(lu.factor_shifted(&complex, shift).unwrap(), &complex, shift);
+        assert_inverts(lu.factorize_shifted(&complex, shift).unwrap(), &complex, shift);
 
         let (real, complex) = (real.hermitian_part(), complex.hermitian_part());
         let cholesky = CholeskyAnalysis::new(&real).unwrap();
-        assert_inverts(cholesky.factor_shifted(&real, 2.0).unwrap(), &real, 2.0);
-        assert_inverts(cholesky.factor(&complex).unwrap(), &complex, Complex64::ZERO);
-        assert_eq!(cholesky.factor_shifted(&real, -12.0).unwrap_err(), Error::NotPositiveDefinite);
+        assert_inverts(cholesky.factorize_shifted(&real, 2.0).unwrap(), &real, 2.0);
+        assert_inverts(cholesky.factorize(&complex).unwrap(), &complex, Complex64::ZERO);
+        assert_eq!(
+            cholesky.factorize_shifted(&real, -12.0).unwrap_err(),
+            Error::NotPositiveDefinite
+        );
         assert!(8 * real.values().len() < cholesky.memory::<f64>());
         assert!(cholesky.memory::<f64>() < lu.memory::<f64>());
         assert!(lu.memory::<f64>() < lu.memory::<Complex64>());
@@ -63,7 +66,7 @@ fn one_analysis_serves_many_shifts_and_both_scalar_types() {
 fn lu_pivots_past_a_missing_diagonal() {
     let a = SparseMatrix::from_triplets(3, &[(0, 1, 2.0), (1, 2, -1.0), (2, 0, 4.0)]).unwrap();
     assert_inverts(sparse::lu(&a).unwrap(), &a, 0.0);
-    assert_inverts(LuAnalysis::new(&a).unwrap().factor_shifted(&a, 1.0).unwrap(), &a, 1.0);
+    assert_inverts(LuAnalysis::new(&a).unwrap().factorize_shifted(&a, 1.0).unwrap(), &a, 1.0);
 }
 
 #[test]
@@ -87,7 +90,7 @@ fn neumann_problems_are_singular_until_they_absorb() {
         assert!(matches!(sparse::lu(&a), Err(Error::Singular { .. })));
         let refusal = sparse::cholesky(&a).unwrap_err();
         assert!(matches!(refusal, Error::Singular { .. } | Error::NotPositiveDefinite));
-        assert!(LuAnalysis::new(&a).unwrap().factor_shifted(&a, 1e-11).is_ok());
+        assert!(LuAnalysis::new(&a).unwrap().factorize_shifted(&a, 1e-11).is_ok());
     }
     let empty_row = SparseMatrix::from_triplets(2, &[(0, 0, 1.0)]).unwrap();
     assert!(matches!(sparse::lu(&empty_row), Err(Error::Singular { .. })));
@@ -110,9 +113,9 @@ fn bad_input_is_an_error() {
     assert_eq!(sparse::cholesky(&a).unwrap_err(), Error::NotHermitian { row: 0, column: 1 });
     let analysis = LuAnalysis::new(&a).unwrap();
     let corner = SparseMatrix::from_triplets(3, &[(0, 2, 1.0)]).unwrap();
-    assert_eq!(analysis.factor(&corner).unwrap_err(), Error::Pattern { row: 0, column: 2 });
-    assert!(matches!(analysis.factor_shifted(&a, f64::NAN), Err(Error::Core(_))));
-    let mut factors = analysis.factor(&a).unwrap();
+    assert_eq!(analysis.factorize(&corner).unwrap_err(), Error::Pattern { row: 0, column: 2 });
+    assert!(matches!(analysis.factorize_shifted(&a, f64::NAN), Err(Error::Core(_))));
+    let mut factors = analysis.factorize(&a).unwrap();
     assert!(matches!(factors.solve(&mut [1.0; 2]), Err(Error::Core(_))));
     assert!(matches!(factors.solve_columns(Array2::ones((2, 1)).view()), Err(Error::Core(_))));
     assert_eq!(factors.solve(&mut [f64::MAX; 3]), Err(Error::Overflow));
@@ -125,8 +128,8 @@ fn elimination_without_pivoting_solves_dominant_matrices() {
         let real = noisy_laplacian::<f64>(extents, &mut rng);
         let complex = noisy_laplacian::<Complex64>(extents, &mut rng);
         let analysis = FrontalAnalysis::new(&real).unwrap();
-        assert_inverts(analysis.factor(&real).unwrap(), &real, 0.0);
-        assert_inverts(analysis.factor(&complex).unwrap(), &complex, Complex64::ZERO);
+        assert_inverts(analysis.factorize(&real).unwrap(), &real, 0.0);
+        assert_inverts(analysis.factorize(&complex).unwrap(), &complex, Complex64::ZERO);
     }
     // Patterns that are not symmetric, or not connected.
     for order in 1..60 {
@@ -134,7 +137,7 @@ fn elimination_without_pivoting_solves_dominant_matrices() {
         entries
             .extend((1..order).map(|_| (rng.usize(..order), rng.usize(..order), random(&mut rng))));
         let a = SparseMatrix::from_triplets(order, &entries).unwrap();
-        assert_inverts(FrontalAnalysis::new(&a).unwrap().factor(&a).unwrap(), &a, 0.0);
+        assert_inverts(FrontalAnalysis::new(&a).unwrap().factorize(&a).unwrap(), &a, 0.0);
     }
 }
 
@@ -142,6 +145,9 @@ fn elimination_without_pivoting_solves_dominant_matrices() {
 fn elimination_without_pivoting_refuses_small_pivots() {
     for diagonal in [0.0, 1e-9] {
         let a = Tridiagonal::toeplitz(20, [1.0, diagonal, 1.1]).unwrap().to_sparse();
-        assert_eq!(FrontalAnalysis::new(&a).unwrap().factor(&a).unwrap_err(), Error::NeedsPivoting);
+        assert_eq!(
+            FrontalAnalysis::new(&a).unwrap().factorize(&a).unwrap_err(),
+            Error::NeedsPivoting
+        );
     }
 }

@@ -4,7 +4,8 @@ use zolotarev_discretize::Nodes;
 
 use super::{Marks, Subject, read_file};
 use crate::document::Item;
-use crate::{Error, Fault, Scope, check_memory};
+use crate::memory::check_memory;
+use crate::{Error, Fault, Scope};
 
 /// What even the leanest solve keeps per node: the right-hand side, the solution and work space.
 const BYTES_PER_NODE: f64 = 4.0 * 8.0;

@@ -15,7 +15,8 @@ use zolotarev_discretize::{
 
 use self::fields::Fields;
 use crate::document::{Document, Item, Mark};
-use crate::{DataFile, Error, Fault, Place, Scope, read_text};
+use crate::read::read_text;
+use crate::{DataFile, Error, Fault, Place, Scope};
 
 /// The newest format that this version reads.
 const FORMAT: usize = 1;

@@ -5,8 +5,9 @@ use zolotarev_core::{Scalar, SparseMatrix};
 use zolotarev_kernels::zeros;
 
 use super::cast;
+use crate::Fault;
+use crate::memory::check_memory;
 use crate::memory::checked_size;
-use crate::{Fault, check_memory};
 
 /// What a stored entry says about its mirror image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

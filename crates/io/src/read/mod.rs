@@ -104,7 +104,7 @@ impl DataFile {
     }
 
     /// The dense matrix, of any two extents. A vector becomes a single column.
-    pub fn into_matrix<T: Scalar>(self) -> Result<Array2<T>, Error> {
+    pub fn into_dense<T: Scalar>(self) -> Result<Array2<T>, Error> {
         self.convert(|contents| {
             let shape = matrix_shape(&contents.shape)?;
             Ok(finite(dense(contents)?)?.into_shape_with_order(shape).expect("the sizes agree"))
@@ -184,7 +184,7 @@ impl DataFile {
 
 /// The text of a file such as a problem file, from UTF-8 or UTF-16, with or without a byte-order
 /// mark. Bytes of another encoding become U+FFFD, which is harmless in a comment.
-pub fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
+pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     const LARGEST: usize = 64 << 20;
     let read = || Source::open(path.as_ref())?.decoded()?.into_text(LARGEST);
     read().map_err(|fault| fault.in_file(path.as_ref()))

@@ -6,7 +6,8 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 
-use crate::{Fault, check_memory};
+use crate::Fault;
+use crate::memory::check_memory;
 
 /// The bytes in a block of lines: small enough to be parsed while they are in the cache.
 const BLOCK: usize = 256 << 10;

@@ -57,7 +57,7 @@ pub fn check_matrix_output(path: impl AsRef<Path>) -> Result<(), Error> {
     }
 }
 
-/// Writes an array or a slice [atomically](write_atomically) as `.npy`, `.csv`, `.tsv`, `.txt`,
+/// Writes an array or a slice atomically as `.npy`, `.csv`, `.tsv`, `.txt`,
 /// `.mtx`, `.vtk` or `.vtr`. Every value reads back exactly, and an array in standard layout is
 /// not copied. VTK files get the indices as coordinates.
 pub fn write_array<'a, T: Scalar, D: Dimension>(
@@ -107,7 +107,7 @@ fn write_on_grid<T: Scalar>(
     write(path, names, array, &grid, Some(nodes))
 }
 
-/// Writes a matrix [atomically](write_atomically) in Matrix Market's general coordinate form.
+/// Writes a matrix atomically in Matrix Market's general coordinate form.
 pub fn write_matrix<T: Scalar>(
     path: impl AsRef<Path>,
     matrix: &(impl Matrix<T> + ?Sized),

@@ -18,7 +18,7 @@ fn assert_reads<T: Scalar>(text: &str, expected: Array2<T>) {
     if expected.is_square() {
         assert_eq!(file.clone().into_sparse::<T>().unwrap().to_dense(), expected);
     }
-    assert_eq!(file.into_matrix::<T>().unwrap(), expected);
+    assert_eq!(file.into_dense::<T>().unwrap(), expected);
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn sizes_in_the_header_allocate_nothing() {
     assert_refused(market("matrix coordinate real general\n9999999999 9 0\n"), &["limit"]);
     let empty = market("matrix coordinate real general\n2000000000 2000000000 1\n1 1 1").unwrap();
     assert_refused(empty.clone().into_sparse::<f64>(), &["empty rows"]);
-    assert_refused(empty.clone().into_matrix::<f64>(), &["memory"]);
+    assert_refused(empty.clone().into_dense::<f64>(), &["memory"]);
     assert_refused(empty.into_vector::<f64>(&[3]), &["a vector of 3 values"]);
 }
 

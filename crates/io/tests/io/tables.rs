@@ -20,7 +20,7 @@ fn every_dialect_gives_the_same_table() {
         ",a,b,c\n0,1.5,-2,300\n1,4,0.25,6\n",
     ] {
         for bytes in encodings(text) {
-            let table = read("t.csv", bytes).unwrap().into_matrix::<f64>().unwrap();
+            let table = read("t.csv", bytes).unwrap().into_dense::<f64>().unwrap();
             assert_eq!(table, array![[1.5, -2.0, 300.0], [4.0, 0.25, 6.0]], "{text}");
         }
     }

@@ -4,18 +4,17 @@
 //! cache and scattered back. Lines along x are transposed on the way. There is no pivoting.
 
 mod bundle;
-mod pentadiagonal;
-mod single;
+pub(crate) mod pentadiagonal;
+pub(crate) mod single;
 mod transpose;
 mod tridiagonal;
 
-pub use pentadiagonal::SharedPentadiagonal;
-pub use single::{solve_line_f32, solve_line_f64};
 pub use tridiagonal::Tridiagonals;
 
 use crate::pack::Packed;
 pub(crate) use bundle::Disjoint;
 use bundle::Update;
+use pentadiagonal::SharedPentadiagonal;
 pub(crate) use transpose::transpose;
 
 #[allow(clippy::type_complexity)]

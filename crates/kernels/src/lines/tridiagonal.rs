@@ -60,6 +60,7 @@ impl<T: Scalar> Tridiagonals<T> {
     }
 
     /// `x = gain · (M + shift)⁻¹ x`.
+    #[doc(hidden)]
     pub fn solve_scaled(&self, shift: T, gain: T, x: &mut [T]) {
         (T::kernels().lines.tridiagonal)(self, shift, Update::Replace { gain }, x);
     }
@@ -67,6 +68,7 @@ impl<T: Scalar> Tridiagonals<T> {
     /// `x = source - (M - next)(M + shift)⁻¹ x`, without forming the product.
     ///
     /// This takes the right-hand side of one ADI half step to that of the next.
+    #[doc(hidden)]
     pub fn half_step(&self, shift: T, next: T, source: &[T], x: &mut [T]) {
         assert_eq!(source.len(), x.len());
         let update = Update::Reflect { gain: shift + next, source };
@@ -75,6 +77,7 @@ impl<T: Scalar> Tridiagonals<T> {
 
     /// `x = source - (M - diagonal - next)(M + shift)⁻¹ x`: the half step of a three-term
     /// splitting, whose diagonal part is implicit in both directions.
+    #[doc(hidden)]
     pub fn half_step_with(&self, shift: T, next: T, diagonal: &[T], source: &[T], x: &mut [T]) {
         assert!(source.len() == x.len() && diagonal.len() == x.len());
         let update = Update::ReflectWith { gain: shift + next, source, diagonal };

@@ -1,6 +1,6 @@
 use fastrand::Rng;
-use zolotarev_kernels::adi::{SeparableSweeps, WeightedLine};
-use zolotarev_kernels::reference::solve_lines;
+use zolotarev_kernels::internal::adi::{SeparableSweeps, WeightedLine};
+use zolotarev_kernels::internal::reference::solve_lines;
 use zolotarev_kernels::{Complex64, Scalar};
 
 use crate::{assert_close, random, with_threads};

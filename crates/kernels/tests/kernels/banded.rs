@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use zolotarev_kernels::banded::BandedLu;
-use zolotarev_kernels::tiles::TiledSweeps;
+use zolotarev_kernels::internal::tiles::TiledSweeps;
 use zolotarev_kernels::{Complex64, Scalar};
 
 use crate::{assert_close, random};

@@ -1,6 +1,7 @@
 use fastrand::Rng;
-use zolotarev_kernels::lines::{SharedPentadiagonal, Tridiagonals, solve_line_f32, solve_line_f64};
-use zolotarev_kernels::reference::solve_lines;
+use zolotarev_kernels::internal::reference::solve_lines;
+use zolotarev_kernels::internal::{SharedPentadiagonal, solve_line_f32, solve_line_f64};
+use zolotarev_kernels::lines::Tridiagonals;
 use zolotarev_kernels::{Complex64, Scalar};
 
 use crate::{assert_close, random, random_bands};

@@ -6,7 +6,7 @@
 //! as accurate along closed streamlines as the fine one.
 
 use zolotarev_core::Axis;
-use zolotarev_kernels::Aligned;
+use zolotarev_kernels::internal::Aligned;
 
 use super::halving::{Halving, Place};
 use crate::field::Layout;

@@ -10,7 +10,7 @@
 //! differences stable at grid Reynolds numbers far above 1, with no change to the operator. On
 //! coarse grids, where that number doubles with each level, links between lines also get diffusion.
 
-use zolotarev_kernels::{Aligned, vectorized};
+use zolotarev_kernels::internal::{Aligned, vectorized};
 
 use super::order::{Neighbour, Order, Part};
 use crate::coarsen::{COARSE_UPWINDING, added_diffusion};

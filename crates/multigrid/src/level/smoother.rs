@@ -4,7 +4,7 @@
 //! later ones. It is symmetric line Gauss-Seidel with better line matrices, and is nearly exact for
 //! a strong coupling or a flow in any one direction, so lines along x are enough.
 
-use zolotarev_kernels::{Aligned, vectorized};
+use zolotarev_kernels::internal::{Aligned, vectorized};
 
 use super::factorise::factorise;
 use super::order::{Neighbour, Order, Part};

@@ -8,15 +8,13 @@ use crate::field::Field;
 use crate::lanes::Real;
 use crate::{Error, Smoother};
 
-type Steps<'s> = Vec<Box<dyn Step<f64> + Send + 's>>;
-
-self_cell::self_cell! {
-    /// A stencil with the steps that borrow it.
-    struct OnStencil {
-        owner: Stencil<f64>,
-        #[not_covariant]
-        dependent: Steps,
-    }
+/// A stencil with the steps that borrow it.
+#[ouroboros::self_referencing]
+struct OnStencil {
+    stencil: Stencil<f64>,
+    #[borrows(stencil)]
+    #[not_covariant]
+    steps: Vec<Box<dyn Step<f64> + Send + 'this>>,
 }
 
 pub(crate) struct StepSmoother {
@@ -36,11 +34,12 @@ impl StepSmoother {
         let [b, r, correction] = &mut self.vectors;
         residual.store(1.0, false, b);
         correction.fill(0.0);
-        self.steps.with_dependent_mut(|stencil, steps| {
-            for step in steps {
+        self.steps.with_mut(|fields| {
+            let stencil = fields.stencil;
+            for step in fields.steps {
                 stencil.residual(b, correction, r);
                 step.restart();
-                step.steps(step.cycle(), stencil, b, r, correction);
+                step.steps(step.cycle_length(), stencil, b, r, correction);
             }
         });
         u.load(correction, 1.0, add);

@@ -1,7 +1,8 @@
 //! What every shift rule is asked for, and what it returns.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zolotarev_core::Complex64;
+use zolotarev_core::internal::Number;
 
 use super::Spectra;
 use super::landscape::height;
@@ -36,12 +37,31 @@ impl Goal {
 }
 
 /// The two shifts of one step.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+///
+/// Serialised, `p` and `q` are each `[re, im]`. A real number is read too, and so is one shift for both.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "StoredShift")]
 pub struct Shift {
     /// The first half step solves with `H + pI`.
     pub p: Complex64,
     /// The second half step solves with `V + qI`.
     pub q: Complex64,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, deny_unknown_fields, expecting = "expected a number, [re, im], or `p` and `q`")]
+enum StoredShift {
+    Same(Number),
+    Separate { p: Number, q: Number },
+}
+
+impl From<StoredShift> for Shift {
+    fn from(shift: StoredShift) -> Self {
+        match shift {
+            StoredShift::Same(p) => Self::same(p),
+            StoredShift::Separate { p, q } => Self::new(p, q),
+        }
+    }
 }
 
 impl Shift {

@@ -1,5 +1,6 @@
 //! The two regions that shifts are chosen for.
 
+use serde::{Deserialize, Serialize};
 use zolotarev_core::Complex64;
 use zolotarev_core::region::{Curve, Interval, Rectangle, Region};
 
@@ -13,12 +14,30 @@ const CHORDS: usize = 64;
 /// converge: no point of one is the negative of a point of the other.
 ///
 /// Starke's sets are E = `v` and F = `-h`. For `A X + X B = C`, take H = A and V = B.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "StoredSpectra")]
 pub struct Spectra {
     h: Region,
     v: Region,
+    #[serde(skip)]
     symmetric: bool,
+    #[serde(skip)]
     scale: f64,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredSpectra {
+    h: Region,
+    v: Region,
+}
+
+impl TryFrom<StoredSpectra> for Spectra {
+    type Error = Error;
+
+    fn try_from(StoredSpectra { h, v }: StoredSpectra) -> Result<Self, Error> {
+        Self::new(h, v)
+    }
 }
 
 impl Spectra {

@@ -15,7 +15,7 @@ mod enclose;
 
 use std::f64::consts::{PI, SQRT_2};
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zolotarev_core::Complex64;
 use zolotarev_core::region::{Cardioid, Disc, Ellipse, Points, Region};
 
@@ -24,7 +24,7 @@ use crate::search::{peak_on_curves, peak_on_path};
 use enclose::best_ellipse;
 
 /// The weights of one step `y⁺ = y + step · (c - M y) + momentum · (y - y⁻)`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Weights {
     /// The weight of the residual.

@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use zolotarev_core::region::{BowTie, Disc, Ellipse, Orientation, Polygon, Region, Union};
-use zolotarev_params::splitting::{Hermitian, SkewHermitian};
+use zolotarev_params::hermitian::{Hermitian, SkewHermitian};
 use zolotarev_params::two_step::TwoStep;
 use zolotarev_params::{Error, jor, sor};
 

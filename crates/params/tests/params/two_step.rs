@@ -167,7 +167,7 @@ fn partial_arcs_converge_faster_and_beyond_the_limit() {
         TwoStep::for_region(&interval(0.0, 1.0).into()),
         Err(Error::NotRightOfAxis { .. })
     ));
-    assert!(matches!(TwoStep::for_curve(|_| z(f64::NAN, 0.0)), Err(Error::Region(_))));
+    assert!(matches!(TwoStep::for_curve(|_| z(f64::NAN, 0.0)), Err(Error::Core(_))));
 }
 
 /// The eigenvalues of I - B² for x-line Jacobi on an n by n convection-diffusion grid.

@@ -111,11 +111,11 @@ impl Core {
     }
 
     /// An estimate of the bytes that a [`Reactor`](crate::Reactor) needs for this core.
-    pub fn memory(&self) -> f64 {
+    pub fn memory(&self) -> usize {
         // The operator, its hierarchy, the search space and the work vectors.
         let per_group = 20 * self.shape.dimensions() + 30;
         let couplings = self.pairs(Material::transfer).len() + self.pairs(Material::births).len();
-        8.0 * self.shape.size() as f64 * (per_group * self.groups() + couplings) as f64
+        self.shape.size().saturating_mul(8 * (per_group * self.groups() + couplings))
     }
 
     /// The groups `(from, to)` between which `rate` is positive in some material.

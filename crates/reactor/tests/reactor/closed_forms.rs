@@ -102,7 +102,7 @@ fn an_infinite_medium_with_upscattering_has_its_spectrum_and_importance() {
     let mut reactor =
         set_up(core.with_material(1, material).with_default_boundary(Boundary::Reflective));
     for (request, expected) in
-        [(Request::default(), spectrum), (Request::default().adjoint(), importance)]
+        [(Request::default(), spectrum), (Request::default().with_adjoint(true), importance)]
     {
         let solution = reactor.criticality(request).unwrap();
         assert!(solution.outcome.is_converged());

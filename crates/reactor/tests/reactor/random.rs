@@ -56,7 +56,7 @@ fn both_eigenvalues_match_a_dense_solve() {
         let [.., second, first] = dense::eigenvalues(generation.view()).unwrap()[..] else {
             unreachable!()
         };
-        for request in [Request::default(), Request::default().adjoint()] {
+        for request in [Request::default(), Request::default().with_adjoint(true)] {
             let solution = reactor.criticality(request).unwrap();
             assert!(solution.outcome.is_converged(), "{case}: {:?}", solution.outcome);
             assert_close(solution.k_effective, first.re, 1e-7);
@@ -78,7 +78,7 @@ fn rough_cores_converge_to_the_residual_that_is_reported() {
             [(1, 300, 8.0), (2, 8, 10.0), (2, 40, 2.0), (3, 5, 4.0)][case % 4];
         let mut reactor = set_up(core(&mut random, dimensions, entries, cells));
         let solution = reactor.criticality(Request::default()).unwrap();
-        let adjoint = reactor.criticality(Request::default().adjoint()).unwrap();
+        let adjoint = reactor.criticality(Request::default().with_adjoint(true)).unwrap();
         let (outcome, k) = (solution.outcome, solution.k_effective);
         assert!(outcome.is_converged() && adjoint.outcome.is_converged(), "{case}");
         assert_close(adjoint.k_effective, k, 1e-7);
@@ -102,7 +102,7 @@ fn a_source_and_its_importance_are_reciprocal() {
             continue;
         }
         let [flux, importance] =
-            [Request::default(), Request::default().adjoint()].map(|request| {
+            [Request::default(), Request::default().with_adjoint(true)].map(|request| {
                 let solution = reactor.fixed_source(request).unwrap();
                 assert!(
                     solution.outcome.is_converged() && solution.outcome.iterations < 40,
@@ -128,7 +128,9 @@ fn the_thread_count_and_earlier_solves_change_nothing() {
         pool.install(|| solve(quarter_core(0.25)).flux)
     };
     let mut reactor = set_up(quarter_core(0.25));
-    assert!(reactor.criticality(Request::default().adjoint()).unwrap().outcome.is_converged());
+    assert!(
+        reactor.criticality(Request::default().with_adjoint(true)).unwrap().outcome.is_converged()
+    );
     let flux = reactor.criticality(Request::default()).unwrap().flux;
     assert!(flux == on_threads(1) && flux == on_threads(3));
 }

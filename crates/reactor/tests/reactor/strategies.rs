@@ -15,7 +15,7 @@ fn the_adi_strategies_find_the_same_modes() {
         for method in [Method::AdiCycle, Method::AdiSingle] {
             let mut reactor = Reactor::new(&core.clone().build().unwrap(), method).unwrap();
             assert_eq!(reactor.shifts()[0].len() == 1, method == Method::AdiSingle);
-            for request in [Request::default(), Request::default().adjoint()] {
+            for request in [Request::default(), Request::default().with_adjoint(true)] {
                 let solution = reactor.criticality(request).unwrap();
                 assert!(solution.outcome.is_converged(), "{boundary:?}, {method:?}");
                 assert_close(solution.k_effective, expected.k_effective, 1e-7);

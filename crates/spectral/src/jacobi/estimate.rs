@@ -76,7 +76,11 @@ fn quotients<T: Scalar>(
         inner.precondition(y, &mut solved);
         adjoint.apply(&solved, y);
     };
-    let ritz =
-        lanczos.largest_only().run(n.order(), &SingleProcess, squared, Some(&mut factors))?;
+    let ritz = lanczos.with_largest_only(true).run(
+        n.order(),
+        &SingleProcess,
+        squared,
+        Some(&mut factors),
+    )?;
     Ok(Rectangle::symmetric(0.0, 0.0, ritz.extremes.magnitude().sqrt())?)
 }

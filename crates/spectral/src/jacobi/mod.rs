@@ -57,13 +57,13 @@ pub fn lines<T: Scalar>(stencil: &Stencil<T>, axis: Axis) -> Result<Estimate<Reg
 }
 
 /// Point Jacobi on any matrix, from up to some thousand products.
-pub fn points<T: Scalar>(matrix: &impl Matrix<T>) -> Result<Estimate<Region>, Error> {
+pub fn points<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<Estimate<Region>, Error> {
     estimate::region(&with_unit_diagonal(matrix)?, &|node| node).map(Estimate)
 }
 
 /// Point Jacobi on any matrix, with proof: [`matrix::starke`](crate::matrix::starke) of `B`.
 pub fn points_rectangle<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     accuracy: f64,
 ) -> Result<Enclosure<Rectangle>, Error> {
     let off_diagonal = |row, column, value: T| if row == column { T::ZERO } else { -value };
@@ -73,7 +73,9 @@ pub fn points_rectangle<T: Scalar>(
 }
 
 /// `D⁻¹ A`, which has the same Jacobi matrices.
-fn with_unit_diagonal<T: Scalar>(matrix: &impl Matrix<T>) -> Result<SparseMatrix<T>, Error> {
+fn with_unit_diagonal<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+) -> Result<SparseMatrix<T>, Error> {
     let matrix = entries(matrix)?;
     let diagonal = matrix.main_diagonal();
     if let Some(row) = diagonal.iter().position(|&entry| entry == T::ZERO) {
@@ -91,7 +93,7 @@ fn with_unit_diagonal<T: Scalar>(matrix: &impl Matrix<T>) -> Result<SparseMatrix
 fn region_of(quotients: Rectangle, has_hermitian_blocks: bool) -> Result<Region, Error> {
     let (x, y) = (quotients.real(), quotients.imaginary());
     let bow_tie = |orientation, side: Interval| {
-        BowTie::with_centres(orientation, [side.lower() / 2.0, side.upper() / 2.0])
+        BowTie::from_centres(orientation, [side.lower() / 2.0, side.upper() / 2.0])
     };
     Ok(match (has_hermitian_blocks, x.magnitude() == 0.0, y.magnitude() == 0.0) {
         (true, _, true) => x.into(),

@@ -18,7 +18,7 @@ use crate::{Enclosure, Error, WeightedField};
 
 /// The eigenvalues of the Hermitian part `(A + A*)/2`, which are those of `A` if it is Hermitian.
 pub fn hermitian_part<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     accuracy: f64,
 ) -> Result<Enclosure<Interval>, Error> {
     Ok(Enclosure(Parts::exact(&entries(matrix)?)?.real_parts(Goal::relative(accuracy)?)?))
@@ -26,7 +26,7 @@ pub fn hermitian_part<T: Scalar>(
 
 /// The eigenvalues of the skew-Hermitian part `(A - A*)/2`, over `i`.
 pub fn skew_part<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     accuracy: f64,
 ) -> Result<Enclosure<Interval>, Error> {
     Ok(Enclosure(Parts::exact(&entries(matrix)?)?.imaginary_parts(Goal::relative(accuracy)?)?))
@@ -34,7 +34,7 @@ pub fn skew_part<T: Scalar>(
 
 /// Bendixson's rectangle, [`hermitian_part`] by [`skew_part`]. It holds the field of values.
 pub fn bendixson<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     accuracy: f64,
 ) -> Result<Enclosure<Rectangle>, Error> {
     Ok(Enclosure(Parts::exact(&entries(matrix)?)?.rectangle(Goal::relative(accuracy)?)?))
@@ -45,7 +45,7 @@ pub fn bendixson<T: Scalar>(
 /// That is Starke's (1991, equation 5.5) where it exists, as for separable flows, and otherwise
 /// the nearest to it in least squares. The rectangle holds the eigenvalues but bounds no norms.
 pub fn starke<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     accuracy: f64,
 ) -> Result<Enclosure<Rectangle>, Error> {
     let (matrix, goal) = (entries(matrix)?, Goal::relative(accuracy)?);
@@ -55,7 +55,7 @@ pub fn starke<T: Scalar>(
 /// A polygon around the field of values, which it exceeds by about `accuracy` times the distance
 /// to the imaginary axis.
 pub fn field_of_values<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     accuracy: f64,
 ) -> Result<Enclosure<Polygon>, Error> {
     field::polygon(&Parts::exact(&entries(matrix)?)?, accuracy)
@@ -64,7 +64,7 @@ pub fn field_of_values<T: Scalar>(
 /// The field of values of `W⁻¹ A W`, where `W` is the largest power of the similarity of
 /// [`starke`], up to the first, whose condition is at most `condition`.
 pub fn weighted_field_of_values<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     condition: f64,
     accuracy: f64,
 ) -> Result<WeightedField, Error> {
@@ -80,7 +80,9 @@ pub fn weighted_field_of_values<T: Scalar>(
 }
 
 /// The entries of any matrix, if it has some rows and all are finite.
-pub(crate) fn entries<T: Scalar>(matrix: &impl Matrix<T>) -> Result<SparseMatrix<T>, Error> {
+pub(crate) fn entries<T: Scalar>(
+    matrix: &(impl Matrix<T> + ?Sized),
+) -> Result<SparseMatrix<T>, Error> {
     crate::error::check_order(matrix.order())?;
     let matrix = matrix.to_sparse();
     let fault = matrix.entries().find(|entry| !entry.2.is_finite());

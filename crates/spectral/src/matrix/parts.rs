@@ -137,7 +137,7 @@ impl Part<'_> {
             true => T::from(lowered(row, value.re() - shift)),
             false => value,
         });
-        match self.parts.analysis.factor(&shifted) {
+        match self.parts.analysis.factorize(&shifted) {
             Ok(factors) => Ok(Some(factors)),
             Err(DirectError::NotPositiveDefinite | DirectError::Singular { .. }) => Ok(None),
             Err(error) => Err(error.into()),
@@ -165,8 +165,12 @@ impl Part<'_> {
             is_upper_fresh = false;
             if let Some(mut factors) = factors.filter(|_| bracket.is_open()) {
                 let invert = &mut |x: &[T], y: &mut [T]| factors.precondition(x, y);
-                let inverse =
-                    lanczos.largest_only().run(matrix.order(), &SingleProcess, invert, None)?;
+                let inverse = lanczos.with_largest_only(true).run(
+                    matrix.order(),
+                    &SingleProcess,
+                    invert,
+                    None,
+                )?;
                 let ritz = shift + inverse.extremes.upper().recip();
                 is_upper_fresh = ritz < bracket.upper;
                 bracket.upper = bracket.upper.min(ritz);

@@ -150,7 +150,7 @@ impl Chain {
                 || diagonal.im.abs() > 1e-12 * (diagonal.re.abs() + f.l1_norm())
         };
         match self.diagonal.iter().zip(&self.links).position(is_skewed) {
-            Some(row) => Err(Error::NotSymmetrisable { row }),
+            Some(row) => Err(Error::NotSymmetrizable { row }),
             None => Ok(()),
         }
     }

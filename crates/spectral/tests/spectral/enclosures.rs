@@ -6,7 +6,7 @@ use zolotarev_core::region::{Polygon, Rectangle};
 use zolotarev_core::{Complex64, Matrix, Operator, Scalar, Separable, SparseMatrix, Tridiagonal};
 use zolotarev_direct::dense;
 use zolotarev_spectral::{
-    Error, gerschgorin, hermitian_skew, matrix, separable, stieltjes, tridiagonal,
+    Error, gerschgorin, hermitian, matrix, separable, stieltjes, tridiagonal,
 };
 
 use crate::support::*;
@@ -72,7 +72,7 @@ fn tridiagonal_enclosures_hold<T: Scalar>(rng: &mut Rng) {
     let n = line.order();
     let lower = (0..n).map(|i| line.upper()[(i + n - 1) % n].conj()).collect();
     let diagonal = line.diagonal().iter().map(|d| T::from(d.re())).collect();
-    let hermitian = Tridiagonal::from_rows(lower, diagonal, line.upper().to_vec()).unwrap();
+    let hermitian = Tridiagonal::from_bands(lower, diagonal, line.upper().to_vec()).unwrap();
     let right: Vec<f64> = (0..n).map(|_| 2f64.powi(rng.i32(-20..20))).collect();
     let similar =
         hermitian.scaled(&right.iter().map(|w| w.recip()).collect::<Vec<_>>(), &right).unwrap();
@@ -113,7 +113,7 @@ fn sparse_enclosures_hold<T: Scalar>(rng: &mut Rng) {
     if centre > 0.0 {
         let roots = a.diag().mapv(|entry| entry.re.sqrt());
         let scaled = Array2::from_shape_fn(a.dim(), |(i, j)| a[[i, j]] / (roots[i] * roots[j]));
-        let found = hermitian_skew::enclose(&sparse, 1e-9).unwrap();
+        let found = hermitian::enclose(&sparse, 1e-9).unwrap();
         let height = support(&scaled, Complex64::I).0.min(support(&scaled, -Complex64::I).0);
         let exact = [
             -1.0 - support(&scaled, -Complex64::ONE).0,
@@ -191,19 +191,17 @@ fn grids_match_their_closed_forms_in_any_units() {
         assert_just_below(found.real().lower(), 4.0 - 1.6 * cosine, 1e-6);
         assert_just_below(found.imaginary().lower(), -1.5 * cosine, 1e-6);
     }
-    assert_eq!(separable::interval(&flow, 0.01), Err(Error::NotSymmetrisable { row: 0 }));
+    assert_eq!(separable::interval(&flow, 0.01), Err(Error::NotSymmetrizable { row: 0 }));
 }
 
 #[test]
 fn two_sided_scaling_keeps_a_definite_matrix_definite() {
     // Scaled from the left, this matrix has a Hermitian part with the eigenvalue -0.59375.
-    let found =
-        hermitian_skew::enclose(&Tridiagonal::new(&[3.0], &[1.0, 16.0], &[3.0]).unwrap(), 1e-12)
-            .unwrap();
+    let found = hermitian::enclose(&Tridiagonal::new(&[3.0], &[1.0, 16.0], &[3.0]).unwrap(), 1e-12)
+        .unwrap();
     assert_just_below(found.alpha, -0.75, 1e-11);
     assert_just_below(-found.beta, -0.75, 1e-11);
     assert!(found.gamma < 1e-14);
-    let negative =
-        hermitian_skew::enclose(&Tridiagonal::toeplitz(2, [0.0, -1.0, 0.0]).unwrap(), 0.01);
+    let negative = hermitian::enclose(&Tridiagonal::toeplitz(2, [0.0, -1.0, 0.0]).unwrap(), 0.01);
     assert!(matches!(negative, Err(Error::Diagonal { row: 0, .. })));
 }

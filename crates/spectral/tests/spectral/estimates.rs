@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use fastrand::Rng;
 use zolotarev_core::{Complex64, FnOperator, Identity, Matrix, Operator, Scalar, Tridiagonal};
 use zolotarev_direct::sparse;
-use zolotarev_spectral::{Arnoldi, Error, Lanczos, dense, hermitian_skew, tridiagonal};
+use zolotarev_spectral::{Arnoldi, Error, Lanczos, dense, hermitian, tridiagonal};
 
 use crate::support::*;
 
@@ -48,10 +48,8 @@ fn lanczos_rectangle_is_bendixsons<T: Scalar>() {
     let (found, exact) =
         (lanczos.bendixson(&line).unwrap(), tridiagonal::bendixson(&line, 1e-12).unwrap());
     assert_same_points(&found.corners(), &exact.corners(), 1e-9);
-    let (a, b) = (
-        hermitian_skew::estimate(&line, &lanczos).unwrap(),
-        hermitian_skew::enclose(&line, 1e-11).unwrap(),
-    );
+    let (a, b) =
+        (hermitian::estimate(&line, &lanczos).unwrap(), hermitian::enclose(&line, 1e-11).unwrap());
     assert!((a.alpha - b.alpha).abs() + (a.beta - b.beta).abs() + (a.gamma - b.gamma).abs() < 1e-9);
     assert!(matches!(lanczos.extremes(&line), Err(Error::NotHermitian { .. })));
 

@@ -51,7 +51,7 @@ pub(crate) fn random_line<T: Scalar>(
     if !is_ring {
         (lower[0], upper[order - 1]) = (T::ZERO, T::ZERO);
     }
-    Tridiagonal::from_rows(lower, diagonal, upper).unwrap()
+    Tridiagonal::from_bands(lower, diagonal, upper).unwrap()
 }
 
 /// The eigenvalues by the QR algorithm alone.

@@ -7,7 +7,7 @@ use zolotarev_spectral::{Error, gerschgorin, stieltjes, tridiagonal};
 use crate::support::{assert_just_below, convection, laplacian_eigenvalue};
 
 fn ring(order: usize, [lower, diagonal, upper]: [Complex64; 3]) -> Tridiagonal<Complex64> {
-    Tridiagonal::from_rows(vec![lower; order], vec![diagonal; order], vec![upper; order]).unwrap()
+    Tridiagonal::from_bands(vec![lower; order], vec![diagonal; order], vec![upper; order]).unwrap()
 }
 
 fn neumann(order: usize) -> Tridiagonal<f64> {
@@ -47,7 +47,7 @@ fn a_graded_grid_keeps_its_smallest_eigenvalue_sharp() {
 #[test]
 fn singular_lines_end_just_below_zero_and_can_be_deflated() {
     let periodic =
-        Tridiagonal::from_rows(vec![-1.0; 200], vec![2.0; 200], vec![-1.0; 200]).unwrap();
+        Tridiagonal::from_bands(vec![-1.0; 200], vec![2.0; 200], vec![-1.0; 200]).unwrap();
     for (matrix, angle, shortfall) in [(neumann(200), PI, 0.03), (periodic, TAU, 0.76)] {
         let lower = tridiagonal::interval(&matrix, 0.01).unwrap().lower();
         assert!((-1e-14..=0.0).contains(&lower), "{lower}");
@@ -80,7 +80,7 @@ fn convection_is_symmetrisable_up_to_reynolds_number_one() {
         2.0,
         1e-8,
     );
-    let refused = Err(Error::NotSymmetrisable { row: 0 });
+    let refused = Err(Error::NotSymmetrizable { row: 0 });
     assert_eq!(tridiagonal::interval(&convection(50, 1.5), 0.01), refused);
     let drifting = ring(8, [-1.5, 2.0, -0.5].map(Complex64::from));
     assert_eq!(tridiagonal::interval(&drifting, 0.01), refused);

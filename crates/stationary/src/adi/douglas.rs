@@ -33,7 +33,7 @@ impl<T: Scalar> Douglas<T> {
         shifts: impl IntoIterator<Item = T>,
     ) -> Result<Self, Error> {
         let share = 1.0 / stencil.shape().dimensions() as f64;
-        Ok(Self { shifts: Shifts::equal(shifts)?, parts: Parts::new(stencil, splitting, share)? })
+        Ok(Self { shifts: Shifts::same(shifts)?, parts: Parts::new(stencil, splitting, share)? })
     }
 }
 
@@ -51,7 +51,7 @@ impl<T: Scalar> Step<T> for Douglas<T> {
         vector::add_scaled(T::ONE, r, u);
     }
 
-    fn cycle(&self) -> usize {
+    fn cycle_length(&self) -> usize {
         self.shifts.pairs().len()
     }
 

@@ -132,7 +132,7 @@ impl<T: Scalar> Step<T> for Adi<T> {
         self.run(count, work, u);
     }
 
-    fn cycle(&self) -> usize {
+    fn cycle_length(&self) -> usize {
         self.shifts.pairs().len()
     }
 

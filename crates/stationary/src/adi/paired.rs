@@ -12,7 +12,7 @@
 //! We apply the step to the residual, which also repairs what squaring `H` costs in accuracy.
 
 use zolotarev_core::{Axis, Complex64, Operator, Separable, Tridiagonal};
-use zolotarev_kernels::lines::SharedPentadiagonal;
+use zolotarev_kernels::internal::SharedPentadiagonal;
 use zolotarev_kernels::{vector, zeros};
 
 use super::Shifts;
@@ -128,7 +128,7 @@ impl Step<f64> for PairedAdi {
         vector::add_scaled(1.0, r, u);
     }
 
-    fn cycle(&self) -> usize {
+    fn cycle_length(&self) -> usize {
         self.stages.len()
     }
 

@@ -1,7 +1,7 @@
 //! ADI for a separable operator, on the fused kernel.
 
 use zolotarev_core::{Axis, Operator, Scalar, Separable};
-use zolotarev_kernels::adi::{SeparableSweeps, WeightedLine};
+use zolotarev_kernels::internal::adi::{SeparableSweeps, WeightedLine};
 
 use super::Shifts;
 use crate::{Error, Step};
@@ -74,7 +74,7 @@ impl<T: Scalar> Step<T> for SeparableAdi<T> {
         self.sweeps.run(&self.shifts.take(count), b, u);
     }
 
-    fn cycle(&self) -> usize {
+    fn cycle_length(&self) -> usize {
         self.shifts.pairs().len()
     }
 

@@ -1,6 +1,7 @@
 //! A cycle of shifts, and the position in it.
 
-use zolotarev_core::{Scalar, check_vector};
+use zolotarev_core::Scalar;
+use zolotarev_core::internal::check_vector;
 
 use crate::Error;
 
@@ -24,7 +25,7 @@ impl<T: Scalar> Shifts<T> {
     }
 
     /// A cycle with one shift for both half steps.
-    pub fn equal(shifts: impl IntoIterator<Item = T>) -> Result<Self, Error> {
+    pub fn same(shifts: impl IntoIterator<Item = T>) -> Result<Self, Error> {
         Self::new(shifts.into_iter().map(|shift| (shift, shift)))
     }
 

@@ -1,6 +1,7 @@
 //! The coarse problem of Ma and Saad's algorithm 4.1, from the matrix alone.
 
-use zolotarev_core::{Axis, Scalar, Shape, Stencil, check_vector};
+use zolotarev_core::internal::check_vector;
+use zolotarev_core::{Axis, Scalar, Shape, Stencil};
 
 use super::cut::opposite_plane;
 use crate::Error;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use zolotarev_core::{Axis, Scalar, Stencil};
-use zolotarev_kernels::blocks::Blocks;
+use zolotarev_kernels::internal::blocks::Blocks;
 use zolotarev_kernels::{vector, zeros};
 
 /// What a coupling `aᵢⱼ` between two blocks adds to `aᵢᵢ` when it is deleted.

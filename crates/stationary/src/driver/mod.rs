@@ -2,9 +2,8 @@
 
 mod trend;
 
-use zolotarev_core::{
-    Monitor, Operator, Outcome, Progress, Scalar, Status, Stopping, check_vector,
-};
+use zolotarev_core::internal::check_vector;
+use zolotarev_core::{Monitor, Operator, Outcome, Progress, Scalar, Status, Stopping};
 use zolotarev_kernels::{vector, zeros};
 
 use crate::step::check_order;
@@ -101,7 +100,8 @@ impl<T: Scalar> Driver<T> {
         let mut now = Progress::new(0, if from_zero { 1.0 } else { measure(u, r) });
         let mut unknowns = [a.order() as f64];
         a.space().complete(&mut unknowns);
-        let mut trend = Trend::new(step.cycle(), unknowns[0] as usize, stopping.max_iterations());
+        let mut trend =
+            Trend::new(step.cycle_length(), unknowns[0] as usize, stopping.max_iterations());
         let mut best = now;
         let status = loop {
             tracing::debug!(now.iteration, now.relative_residual);
@@ -125,7 +125,7 @@ impl<T: Scalar> Driver<T> {
                 break status;
             }
 
-            let count = self.interval.unwrap_or(step.cycle().max(1));
+            let count = self.interval.unwrap_or(step.cycle_length().max(1));
             let count = count.min(stopping.max_iterations() - now.iteration);
             if from_zero && now.iteration == 0 {
                 step.steps_from_zero(count, a, b, r, u);

@@ -16,7 +16,7 @@
 //! | Hermitian splitting | [`Parts::hermitian`] | |
 //! | its optimal two-step form (3.15) | [`SemiIteration::around`] one step, at `ω = 1` | the segment `1 ± i p` of (3.14) |
 //! | the same without parameters | [`ConcusGolubWidlund`] | |
-//! | skew-Hermitian splitting | [`Parts::skew`] | |
+//! | skew-Hermitian splitting | [`Parts::skew_hermitian`] | |
 //! | its hybrid form | [`SemiIteration::around`] two steps | a disc or an ellipse around the cardioid of `I - T²` |
 //!
 //! [`Recurrence`]: crate::acceleration::Recurrence

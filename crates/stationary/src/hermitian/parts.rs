@@ -45,15 +45,15 @@ impl<T: Scalar> Parts<T> {
     }
 
     /// The Hermitian splitting with the factor `ω > 0`, by one sparse Cholesky factorisation.
-    pub fn hermitian(&self, factor: f64) -> Result<SemiIteration<T, Factorization<T>>, Error> {
-        if factor == 1.0 {
+    pub fn hermitian(&self, omega: f64) -> Result<SemiIteration<T, Factorization<T>>, Error> {
+        if omega == 1.0 {
             return self.iteration(self.cholesky()?);
         }
-        self.hermitian_with(factor, |inner| {
-            let fault = match factor > 1.0 {
+        self.hermitian_with(omega, |inner| {
+            let fault = match omega > 1.0 {
                 true => Error::Parameter {
                     name: "relaxation factor",
-                    value: factor.into(),
+                    value: omega.into(),
                     needs: "small enough to keep the inner matrix definite, as 1 is",
                 },
                 false => Error::NotDefinite { row: None },
@@ -63,29 +63,29 @@ impl<T: Scalar> Parts<T> {
     }
 
     /// The skew-Hermitian splitting with the factor `ω > 0`, by one sparse LU factorisation.
-    pub fn skew(&self, factor: f64) -> Result<SemiIteration<T, Factorization<T>>, Error> {
-        self.skew_with(factor, |inner| Ok(sparse::lu(&inner)?))
+    pub fn skew_hermitian(&self, omega: f64) -> Result<SemiIteration<T, Factorization<T>>, Error> {
+        self.skew_hermitian_with(omega, |inner| Ok(sparse::lu(&inner)?))
     }
 
     /// The Hermitian splitting, with what `solver` makes of the inner matrix as its inverse.
     pub fn hermitian_with<P: Preconditioner<T>, E: From<Error>>(
         &self,
-        factor: f64,
+        omega: f64,
         solver: impl FnOnce(SparseMatrix<T>) -> Result<P, E>,
     ) -> Result<SemiIteration<T, P>, E> {
-        let factor = check_factor(factor)?;
-        let inner = self.hermitian.map(|i, j, entry| if i == j { entry / factor } else { entry });
+        let omega = check_omega(omega)?;
+        let inner = self.hermitian.map(|i, j, entry| if i == j { entry / omega } else { entry });
         Ok(self.iteration(solver(inner)?)?)
     }
 
     /// The skew-Hermitian splitting, with what `solver` makes of the inner matrix as its inverse.
-    pub fn skew_with<P: Preconditioner<T>, E: From<Error>>(
+    pub fn skew_hermitian_with<P: Preconditioner<T>, E: From<Error>>(
         &self,
-        factor: f64,
+        omega: f64,
         solver: impl FnOnce(SparseMatrix<T>) -> Result<P, E>,
     ) -> Result<SemiIteration<T, P>, E> {
-        let factor = check_factor(factor)?;
-        let diagonal = |i| self.hermitian.get(i, i) / factor;
+        let omega = check_omega(omega)?;
+        let diagonal = |i| self.hermitian.get(i, i) / omega;
         let inner = self.skew.map(|i, j, entry| if i == j { entry + diagonal(i) } else { entry });
         Ok(self.iteration(solver(inner)?)?)
     }
@@ -104,8 +104,8 @@ impl<T: Scalar> Parts<T> {
     }
 }
 
-fn check_factor(factor: f64) -> Result<f64, Error> {
-    Error::check_parameter("relaxation factor", factor, factor > 0.0, "finite and positive")
+fn check_omega(omega: f64) -> Result<f64, Error> {
+    Error::check_parameter("relaxation factor", omega, omega > 0.0, "finite and positive")
 }
 
 /// Factorises `matrix`, or returns `fault` if it is not definite to working precision.

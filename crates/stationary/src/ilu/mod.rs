@@ -2,16 +2,17 @@
 //!
 //! ILU(0) keeps the pattern of `A`, on which `L D U` then equals `A`. ILUT keeps the largest
 //! entries wherever they fall. Both exist for every nonsingular M-matrix; for other matrices a
-//! pivot can vanish, which is an error unless [`IluOptions::repair_pivots`] is set.
+//! pivot can vanish, which is an error unless [`IluOptions::with_pivot_floor`] is set.
 //!
 //! A solve costs one multiplication for each stored entry, and runs on one thread.
 //!
 //! ```
 //! use zolotarev_core::Tridiagonal;
-//! use zolotarev_stationary::ilu::IluOptions;
+//! use zolotarev_stationary::ilu::{Ilu, IluOptions};
 //!
 //! // A tridiagonal matrix has no fill, so its factors are exact.
-//! let ilu = IluOptions::zero_fill().factor(&Tridiagonal::toeplitz(3, [-1.0, 2.0, -1.0])?)?;
+//! let a = Tridiagonal::toeplitz(3, [-1.0, 2.0, -1.0])?;
+//! let ilu = Ilu::new(&a, &IluOptions::zero_fill())?;
 //! let mut x = [1.0f64, 0.0, 1.0];
 //! ilu.solve(&mut x);
 //! assert!(x.iter().all(|x| (x - 1.0).abs() < 1e-15));
@@ -54,32 +55,12 @@ impl IluOptions {
     /// Raises a pivot below `floor` times the norm of its row to that size, keeping its sign.
     /// [`Ilu::repaired_pivots`] counts them.
     #[must_use]
-    pub fn repair_pivots(self, floor: f64) -> Self {
+    pub fn with_pivot_floor(self, floor: f64) -> Self {
         Self { pivot_floor: Some(floor), ..self }
-    }
-
-    /// Factors `matrix`.
-    ///
-    /// # Errors
-    /// If a threshold is not below 1, a row is zero or not finite, the factors overflow, or a pivot
-    /// is lost in rounding and not repaired.
-    pub fn factor<T: Scalar>(&self, matrix: &(impl Matrix<T> + ?Sized)) -> Result<Ilu<T>, Error> {
-        let _span = tracing::debug_span!("ilu", order = matrix.order(), fill = self.fill).entered();
-        if !(0.0..1.0).contains(&self.drop_tolerance) {
-            let value = self.drop_tolerance;
-            return Err(Error::Threshold { what: "drop tolerance", value, least: 0.0 });
-        }
-        if let Some(value) = self.pivot_floor.filter(|floor| !(f64::EPSILON..1.0).contains(floor)) {
-            return Err(Error::Threshold { what: "pivot floor", value, least: f64::EPSILON });
-        }
-        if u32::try_from(matrix.order()).is_err() {
-            return Err(Error::TooManyRows { order: matrix.order() });
-        }
-        elimination::factor(matrix, self)
     }
 }
 
-/// Incomplete factors, made by [`IluOptions::factor`]. As a [`Step`], `u += (L D U)⁻¹ (b - A u)`.
+/// Incomplete factors. As a [`Step`], `u += (L D U)⁻¹ (b - A u)`.
 #[derive(Clone, Debug)]
 pub struct Ilu<T> {
     /// In both triangles a row ends with the entry nearest the diagonal. That one waits for the
@@ -91,6 +72,29 @@ pub struct Ilu<T> {
 }
 
 impl<T: Scalar> Ilu<T> {
+    /// Factorises `matrix`.
+    ///
+    /// # Errors
+    /// If a threshold is not below 1, a row is zero or not finite, the factors overflow, or a pivot
+    /// is lost in rounding and not repaired.
+    pub fn new(matrix: &(impl Matrix<T> + ?Sized), options: &IluOptions) -> Result<Self, Error> {
+        let _span =
+            tracing::debug_span!("ilu", order = matrix.order(), fill = options.fill).entered();
+        if !(0.0..1.0).contains(&options.drop_tolerance) {
+            let value = options.drop_tolerance;
+            return Err(Error::Threshold { what: "drop tolerance", value, least: 0.0 });
+        }
+        if let Some(value) =
+            options.pivot_floor.filter(|floor| !(f64::EPSILON..1.0).contains(floor))
+        {
+            return Err(Error::Threshold { what: "pivot floor", value, least: f64::EPSILON });
+        }
+        if u32::try_from(matrix.order()).is_err() {
+            return Err(Error::TooManyRows { order: matrix.order() });
+        }
+        elimination::factor(matrix, options)
+    }
+
     /// `x = (L D U)⁻¹ x`.
     ///
     /// # Panics
@@ -119,11 +123,11 @@ impl<T: Scalar> Ilu<T> {
     }
 
     /// The number of entries in `L`, `D` and `U` together, without the unit diagonals.
-    pub fn entries(&self) -> usize {
+    pub fn entry_count(&self) -> usize {
         self.lower.entries() + self.order() + self.upper.entries()
     }
 
-    /// The number of pivots that [`IluOptions::repair_pivots`] raised.
+    /// The number of pivots that [`IluOptions::with_pivot_floor`] raised.
     pub fn repaired_pivots(&self) -> usize {
         self.repaired_pivots
     }

@@ -2,7 +2,7 @@
 
 use zolotarev_core::{Axis, Operator, Scalar, SparseMatrix};
 
-use super::blocks::Grid;
+use super::partition::Grid;
 use crate::Error;
 
 /// The red rows and the black rows of a sparse matrix. Stored zeros couple nothing, and the first

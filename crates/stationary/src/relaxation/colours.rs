@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 use zolotarev_core::{Axis, Scalar, SparseMatrix};
+use zolotarev_kernels::internal::relax::{Couplings, Lattice};
 use zolotarev_kernels::lines::Tridiagonals;
-use zolotarev_kernels::relax::{Couplings, Lattice};
 use zolotarev_kernels::zeros;
 
-use super::blocks::{Blocks, Grid, Kind};
 use super::colouring::{check_grid, colour, two_colours};
+use super::partition::{Grid, Kind, Partition};
 use crate::Error;
 
 /// The red groups and the black groups, in the order of a sweep.
@@ -20,8 +20,8 @@ pub(super) struct Colours<'a, T> {
 
 impl<'a, T: Scalar> Colours<'a, T> {
     /// On a grid, groups of one colour may be coupled to each other.
-    pub(super) fn new(blocks: Blocks<'a, T>) -> Result<Self, Error> {
-        let groups = match blocks.kind {
+    pub(super) fn new(partition: Partition<'a, T>) -> Result<Self, Error> {
+        let groups = match partition.kind {
             Kind::Rows(matrix, inverse) => two_colours(matrix)?.map(|rows| {
                 let inverse = rows.iter().map(|&row| inverse[row]).collect();
                 vec![Group::Rows { matrix, rows, inverse }]
@@ -51,13 +51,13 @@ impl<'a, T: Scalar> Colours<'a, T> {
     }
 
     /// As [`new`](Self::new), provided that no two blocks of one colour are coupled.
-    pub(super) fn two_cyclic(blocks: Blocks<'a, T>) -> Result<Self, Error> {
-        match &blocks.kind {
+    pub(super) fn two_cyclic(partition: Partition<'a, T>) -> Result<Self, Error> {
+        match &partition.kind {
             Kind::Rows(..) => {}
             Kind::Points(grid, _) => check_grid(grid, None)?,
             Kind::Lines(grid, axis, _) => check_grid(grid, Some(*axis))?,
         }
-        Self::new(blocks)
+        Self::new(partition)
     }
 }
 
@@ -78,7 +78,7 @@ fn lattices<'a, T: Scalar>(
     })
 }
 
-/// Blocks of which no two are coupled. A *compact* array has an entry for each of their unknowns.
+/// Partition of which no two are coupled. A *compact* array has an entry for each of their unknowns.
 #[derive(Debug)]
 pub(super) enum Group<'a, T> {
     Rows { matrix: &'a SparseMatrix<T>, rows: Vec<usize>, inverse: Vec<T> },

@@ -7,8 +7,8 @@ use zolotarev_core::{Operator, Scalar};
 use zolotarev_kernels::lines::Tridiagonals;
 use zolotarev_kernels::vector;
 
-use super::blocks::{Blocks, Kind};
-use super::check_factor;
+use super::check_omega;
+use super::partition::{Kind, Partition};
 use crate::{Error, Step};
 
 /// Jacobi's iteration with a relaxation factor.
@@ -16,7 +16,7 @@ use crate::{Error, Step};
 pub struct Jor<T> {
     order: usize,
     diagonal: Diagonal<T>,
-    factor: T,
+    omega: T,
 }
 
 #[derive(Debug)]
@@ -27,22 +27,22 @@ enum Diagonal<T> {
 
 impl<T: Scalar> Jor<T> {
     /// The iteration with the factor `ω`.
-    pub fn new(blocks: Blocks<'_, T>, factor: T) -> Result<Self, Error> {
-        Ok(Self { factor: check_factor(factor)?, ..Self::jacobi(blocks) })
+    pub fn new(partition: Partition<'_, T>, omega: T) -> Result<Self, Error> {
+        Ok(Self { omega: check_omega(omega)?, ..Self::jacobi(partition) })
     }
 
     /// The iteration with `ω = 1`.
-    pub fn jacobi(blocks: Blocks<'_, T>) -> Self {
-        let diagonal = match blocks.kind {
+    pub fn jacobi(partition: Partition<'_, T>) -> Self {
+        let diagonal = match partition.kind {
             Kind::Rows(_, inverse) | Kind::Points(_, inverse) => Diagonal::Inverse(inverse),
             Kind::Lines(_, _, lines) => Diagonal::Lines(lines),
         };
-        Self { order: blocks.order, diagonal, factor: T::ONE }
+        Self { order: partition.order, diagonal, omega: T::ONE }
     }
 
     /// Changes `ω`. Nothing is set up again.
-    pub fn set_factor(&mut self, factor: T) -> Result<(), Error> {
-        check_factor(factor).map(|factor| self.factor = factor)
+    pub fn set_omega(&mut self, omega: T) -> Result<(), Error> {
+        check_omega(omega).map(|omega| self.omega = omega)
     }
 
     fn solve(&self, x: &mut [T]) {
@@ -60,7 +60,7 @@ impl<T: Scalar> Step<T> for Jor<T> {
 
     fn step(&mut self, _: &[T], r: &mut [T], u: &mut [T]) {
         self.solve(r);
-        vector::add_scaled(self.factor, r, u);
+        vector::add_scaled(self.omega, r, u);
     }
 
     fn steps_from_zero(
@@ -74,7 +74,7 @@ impl<T: Scalar> Step<T> for Jor<T> {
         if count == 0 {
             return vector::scale(T::ZERO, u);
         }
-        vector::combine(&[self.factor], &[b], T::ZERO, u);
+        vector::combine(&[self.omega], &[b], T::ZERO, u);
         self.solve(u);
         for _ in 1..count {
             a.residual(b, u, work);

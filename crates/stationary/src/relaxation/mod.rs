@@ -1,6 +1,6 @@
 //! Jacobi's iteration, successive over-relaxation and their relatives, by points or by lines.
 //!
-//! [`Blocks`] chooses the diagonal `D` in `A = D - L - U`, and an [`Order`] decides which couplings
+//! [`Partition`] chooses the diagonal `D` in `A = D - L - U`, and an [`SweepOrder`] decides which couplings
 //! are `L`. With the Jacobi matrix `B = I - D⁻¹ A`:
 //!
 //! | Method | Step |
@@ -16,11 +16,11 @@
 //! ```
 //! use zolotarev_core::{Axis, Pattern, Shape, Stencil, Stopping, Unmonitored};
 //! use zolotarev_stationary::Driver;
-//! use zolotarev_stationary::relaxation::{Blocks, Order, Sor};
+//! use zolotarev_stationary::relaxation::{Partition, SweepOrder, Sor};
 //!
 //! let coefficient = |_, offset| if offset == [0; 3] { 4.0 } else { -1.0 };
 //! let a = Stencil::from_fn(Shape::new(&[31, 31])?, Pattern::Star, coefficient)?;
-//! let mut zebra = Sor::new(Blocks::lines(&a, Axis::X)?, Order::Coloured, 1.76)?;
+//! let mut zebra = Sor::new(Partition::lines(&a, Axis::X)?, SweepOrder::RedBlack, 1.76)?;
 //!
 //! let (b, mut u) = (vec![1.0; 31 * 31], vec![0.0; 31 * 31]);
 //! let stopping = Stopping::default();
@@ -31,22 +31,22 @@
 //!
 //! [`SemiIteration::around`]: crate::acceleration::SemiIteration::around
 
-mod blocks;
 mod colouring;
 mod colours;
 mod jor;
+mod partition;
 mod reduced;
 mod sor;
 
-pub use blocks::Blocks;
 pub use jor::Jor;
+pub use partition::Partition;
 pub use reduced::CyclicReduction;
-pub use sor::{Order, Sor};
+pub use sor::{Sor, SweepOrder};
 
 use zolotarev_core::Scalar;
 
 use crate::Error;
 
-fn check_factor<T: Scalar>(factor: T) -> Result<T, Error> {
-    Error::check_parameter("relaxation factor", factor, factor != T::ZERO, "finite and not zero")
+fn check_omega<T: Scalar>(omega: T) -> Result<T, Error> {
+    Error::check_parameter("relaxation factor", omega, omega != T::ZERO, "finite and not zero")
 }

@@ -13,7 +13,7 @@
 use zolotarev_core::{Operator, Scalar};
 use zolotarev_kernels::{vector, zeros};
 
-use super::Blocks;
+use super::Partition;
 use super::colours::Colours;
 use crate::acceleration::Recurrence;
 use crate::{Error, Step};
@@ -32,9 +32,9 @@ pub struct CyclicReduction<'a, T> {
 impl<'a, T: Scalar> CyclicReduction<'a, T> {
     /// The iteration with a `recurrence` for the spectrum of `I - B²`. No two blocks of one colour
     /// may be coupled.
-    pub fn new(blocks: Blocks<'a, T>, recurrence: Recurrence<T>) -> Result<Self, Error> {
+    pub fn new(partition: Partition<'a, T>, recurrence: Recurrence<T>) -> Result<Self, Error> {
         let _span = tracing::debug_span!("reduce").entered();
-        let (order, colours) = (blocks.order, Colours::two_cyclic(blocks)?);
+        let (order, colours) = (partition.order, Colours::two_cyclic(partition)?);
         let iterates =
             colours.groups[1].iter().map(|g| [(); 2].map(|()| zeros(g.size()))).collect();
         Ok(Self { order, colours, recurrence, iterates, has_begun: false })

@@ -6,27 +6,30 @@
 //!
 //! It can converge only for `|ω - 1| < 1`. A sweep reads the matrix once and needs no residual.
 
+use zolotarev_core::internal::named;
 use zolotarev_core::{Axis, Operator, Scalar, SparseMatrix};
-use zolotarev_kernels::relax::{Direction, Sweep};
+use zolotarev_kernels::internal::relax::{Direction, Sweep};
 use zolotarev_kernels::vector;
 
-use super::blocks::{Blocks, Kind, slices};
-use super::check_factor;
+use super::check_omega;
 use super::colours::{Colours, row_residual};
+use super::partition::{Kind, Partition, slices};
 use crate::{Error, Step};
 
-/// The order in which a sweep visits the blocks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Order {
-    /// By the index of their first unknown. The sweep runs on one thread.
-    Natural,
-    /// Red-black for points and zebra for lines, on all threads. The first block is red.
-    ///
-    /// A sparse matrix is coloured from its graph, and refused if two colours are too few. On a grid,
-    /// diagonal couplings or a ring of odd length can join blocks of one colour. Those are taken in
-    /// turn: even before odd along each axis, with x deciding first, and the end of an odd ring last.
-    Coloured,
+named! {
+    /// The order in which a sweep visits the blocks.
+    SweepOrder = "ordering" {
+        /// By the index of their first unknown. The sweep runs on one thread.
+        Natural = "natural",
+        /// Every other block and then the rest, on all threads. The first block is red. For lines
+        /// this is zebra order.
+        ///
+        /// A sparse matrix is coloured from its graph, and refused if two colours are too few. On a
+        /// grid, diagonal couplings or a ring of odd length can join blocks of one colour. Those are
+        /// taken in turn: even before odd along each axis, with x deciding first, and the end of an
+        /// odd ring last.
+        RedBlack = "red-black",
+    }
 }
 
 /// Gauss-Seidel, SOR, SSOR or MSOR.
@@ -35,7 +38,7 @@ pub struct Sor<'a, T> {
     order: usize,
     sweeper: Sweeper<'a, T>,
     /// For the red and the black blocks. In natural order they are equal.
-    factors: [T; 2],
+    omegas: [T; 2],
     directions: &'static [Direction],
 }
 
@@ -48,28 +51,32 @@ enum Sweeper<'a, T> {
 
 impl<'a, T: Scalar> Sor<'a, T> {
     /// SOR with the factor `ω`.
-    pub fn new(blocks: Blocks<'a, T>, order: Order, factor: T) -> Result<Self, Error> {
-        let _span = tracing::debug_span!("pack_sweep", ?order).entered();
-        let (unknowns, factor) = (blocks.order, check_factor(factor)?);
-        let sweeper = match order {
-            Order::Natural => Sweeper::natural(blocks.kind),
-            Order::Coloured => Sweeper::Colours(Colours::new(blocks)?),
+    pub fn new(partition: Partition<'a, T>, ordering: SweepOrder, omega: T) -> Result<Self, Error> {
+        let _span = tracing::debug_span!("pack_sweep", ?ordering).entered();
+        let (unknowns, omega) = (partition.order, check_omega(omega)?);
+        let sweeper = match ordering {
+            SweepOrder::Natural => Sweeper::natural(partition.kind),
+            SweepOrder::RedBlack => Sweeper::Colours(Colours::new(partition)?),
         };
-        Ok(Self::forward(unknowns, sweeper, [factor; 2]))
+        Ok(Self::forward(unknowns, sweeper, [omega; 2]))
     }
 
     /// SOR with `ω = 1`.
-    pub fn gauss_seidel(blocks: Blocks<'a, T>, order: Order) -> Result<Self, Error> {
-        Self::new(blocks, order, T::ONE)
+    pub fn gauss_seidel(partition: Partition<'a, T>, ordering: SweepOrder) -> Result<Self, Error> {
+        Self::new(partition, ordering, T::ONE)
     }
 
     /// SSOR: each step is a sweep in the given order and a sweep back.
     ///
     /// For a Hermitian positive definite matrix and `0 < ω < 2` it is a preconditioner of the same
     /// kind, as conjugate gradients need.
-    pub fn symmetric(blocks: Blocks<'a, T>, order: Order, factor: T) -> Result<Self, Error> {
+    pub fn symmetric(
+        partition: Partition<'a, T>,
+        ordering: SweepOrder,
+        omega: T,
+    ) -> Result<Self, Error> {
         let directions = &[Direction::Forward, Direction::Backward];
-        Ok(Self { directions, ..Self::new(blocks, order, factor)? })
+        Ok(Self { directions, ..Self::new(partition, ordering, omega)? })
     }
 
     /// MSOR, with `ω₁` for the red blocks and `ω₂` for the black (Avdelas and Hadjidimos 1995,
@@ -77,19 +84,19 @@ impl<'a, T: Scalar> Sor<'a, T> {
     ///
     /// If one colour has more unknowns, `1 - ω` of its factor is an eigenvalue of the iteration, so
     /// give the factor nearer 1 to that colour. On a grid it can only be red.
-    pub fn modified(blocks: Blocks<'a, T>, [red, black]: [T; 2]) -> Result<Self, Error> {
+    pub fn modified(partition: Partition<'a, T>, [red, black]: [T; 2]) -> Result<Self, Error> {
         let _span = tracing::debug_span!("pack_sweep").entered();
-        let (unknowns, factors) = (blocks.order, [check_factor(red)?, check_factor(black)?]);
-        Ok(Self::forward(unknowns, Sweeper::Colours(Colours::two_cyclic(blocks)?), factors))
+        let (unknowns, omegas) = (partition.order, [check_omega(red)?, check_omega(black)?]);
+        Ok(Self::forward(unknowns, Sweeper::Colours(Colours::two_cyclic(partition)?), omegas))
     }
 
-    fn forward(order: usize, sweeper: Sweeper<'a, T>, factors: [T; 2]) -> Self {
-        Self { order, sweeper, factors, directions: &[Direction::Forward] }
+    fn forward(order: usize, sweeper: Sweeper<'a, T>, omegas: [T; 2]) -> Self {
+        Self { order, sweeper, omegas, directions: &[Direction::Forward] }
     }
 
     /// Gives every block the factor `ω`. Nothing is set up again.
-    pub fn set_factor(&mut self, factor: T) -> Result<(), Error> {
-        check_factor(factor).map(|factor| self.factors = [factor; 2])
+    pub fn set_omega(&mut self, omega: T) -> Result<(), Error> {
+        check_omega(omega).map(|omega| self.omegas = [omega; 2])
     }
 
     /// The numbers of red and of black unknowns, or `None` in natural order.
@@ -100,18 +107,18 @@ impl<'a, T: Scalar> Sor<'a, T> {
 
     fn sweep(&mut self, count: usize, b: &[T], u: &mut [T]) {
         let directions = std::iter::repeat_n(self.directions, count).flatten().copied();
-        let factors = self.factors;
+        let omegas = self.omegas;
         match &mut self.sweeper {
-            Sweeper::Grid(sweep) => sweep.run(directions, factors[0], b, u),
+            Sweeper::Grid(sweep) => sweep.run(directions, omegas[0], b, u),
             Sweeper::Rows(matrix, inverse) => directions.for_each(|direction| {
                 visit(direction, inverse.iter().enumerate(), |(row, &inverse)| {
                     let residual = row_residual(matrix, row, b, u);
-                    u[row] += factors[0] * inverse * residual;
+                    u[row] += omegas[0] * inverse * residual;
                 });
             }),
             Sweeper::Colours(Colours { groups, work }) => directions.for_each(|direction| {
-                visit(direction, groups.iter().zip(factors), |(groups, factor)| {
-                    visit(direction, groups.iter(), |group| group.relax(factor, b, u, work));
+                visit(direction, groups.iter().zip(omegas), |(groups, omega)| {
+                    visit(direction, groups.iter(), |group| group.relax(omega, b, u, work));
                 });
             }),
         }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use zolotarev_core::region::{Disc, Ellipse, Region};
 use zolotarev_core::{Complex64, Identity, Operator, Scalar, SparseMatrix, Status};
 use zolotarev_stationary::acceleration::{AdaptiveChebyshev, Recurrence, SemiIteration};
-use zolotarev_stationary::relaxation::{Order, Sor};
+use zolotarev_stationary::relaxation::{Sor, SweepOrder};
 use zolotarev_stationary::{Error, StepPreconditioner};
 
 use crate::factors::{assert_near, convection, late_factor, solve};
@@ -145,7 +145,7 @@ fn adaptation_serves_convection_and_reports_what_it_cannot_solve() {
         assert!(plain.is_converged() && plain.iterations < 1500);
     }
     let a = convection(31, [0.0; 2], 1.0);
-    let ssor = Sor::symmetric(blocks(&a, None), Order::Natural, 1.8).unwrap();
+    let ssor = Sor::symmetric(blocks(&a, None), SweepOrder::Natural, 1.8).unwrap();
     let mut step = AdaptiveChebyshev::new(&a, StepPreconditioner::new(&a, ssor).unwrap(), enclose);
     let outcome = solve(&a, &mut step, &[1.0; 961], 1e-9);
     assert!(outcome.is_converged() && outcome.iterations < 50, "{}", outcome.iterations);

@@ -119,7 +119,7 @@ fn separable_forms_agree_with_the_general_one() {
         let (p, q) = (Complex64::new(1.0, 0.8), Complex64::new(1.5, -0.3));
         let shifts = Shifts::new([(p, q), (p.conj(), q.conj()), (2.0.into(), 1.0.into())]).unwrap();
         let mut paired = PairedAdi::new(&operator, &shifts).unwrap();
-        assert_eq!(paired.cycle(), 2);
+        assert_eq!(paired.cycle_length(), 2);
         assert_close(&after(3, &operator, &mut paired, &b, &guess), &general(&shifts, 5), 1e-13);
     }
 }
@@ -129,7 +129,7 @@ fn the_eigenvalues_of_h_as_shifts_solve_exactly() {
     let operator = poisson(&[6, 11]);
     let eigenvalues =
         (1..=6).map(|k| 2.0 - 2.0 * (f64::from(k) * std::f64::consts::PI / 7.0).cos());
-    let adi = SeparableAdi::new(&operator, Shifts::equal(eigenvalues).unwrap()).unwrap();
+    let adi = SeparableAdi::new(&operator, Shifts::same(eigenvalues).unwrap()).unwrap();
     let b = random::<f64>(&mut Rng::with_seed(3), 66);
     let mut u = vec![f64::NAN; 66];
     StepPreconditioner::new(&operator, adi).unwrap().precondition(&b, &mut u);
@@ -161,13 +161,13 @@ fn douglas_follows_the_three_half_steps_as_printed() {
 
 #[test]
 fn unusable_shifts_and_grids_are_refused() {
-    assert_eq!(Shifts::<f64>::equal([]), Err(Error::NoShifts));
-    assert!(matches!(Shifts::new([(1.0, f64::NAN)]), Err(Error::Input(_))));
-    let lone = Shifts::equal([Complex64::ONE, Complex64::new(1.0, 1.0)]).unwrap();
+    assert_eq!(Shifts::<f64>::same([]), Err(Error::NoShifts));
+    assert!(matches!(Shifts::new([(1.0, f64::NAN)]), Err(Error::Core(_))));
+    let lone = Shifts::same([Complex64::ONE, Complex64::new(1.0, 1.0)]).unwrap();
     assert_eq!(
         PairedAdi::new(&poisson(&[3, 3]), &lone).err(),
         Some(Error::UnpairedShift { index: 1 })
     );
-    let cube = SeparableAdi::new(&poisson(&[3, 3, 3]), Shifts::equal([1.0]).unwrap());
+    let cube = SeparableAdi::new(&poisson(&[3, 3, 3]), Shifts::same([1.0]).unwrap());
     assert!(matches!(cube, Err(Error::Grid { .. })));
 }

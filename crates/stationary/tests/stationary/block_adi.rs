@@ -64,9 +64,9 @@ fn check_against_dense<T: Scalar>(rng: &mut Rng, stencil: &Stencil<T>, k: usize,
     }
 
     let mut options = BlockAdiOptions::new(k).with_cut(cut);
-    options = if slabs { options.slabs() } else { options };
+    options = if slabs { options.with_slabs(true) } else { options };
     options = if weighted { options.with_weight(&weight) } else { options };
-    let mut step = options.factor(stencil, shifts).unwrap();
+    let mut step = BlockAdi::new(stencil, shifts, &options).unwrap();
     for _ in 0..2 {
         assert_close(&after(3, stencil, &mut step, &b, &guess), &u.to_vec(), 1e-12);
     }
@@ -123,7 +123,7 @@ fn uncoupled_lines_are_solved_in_one_step_at_any_thread_count() {
             let mut b = guess.clone();
             a.apply(&exact, &mut b);
             let run = || {
-                let mut step = BlockAdiOptions::new(k).factor(&a, [0.0]).unwrap();
+                let mut step = BlockAdi::new(&a, [0.0], &BlockAdiOptions::new(k)).unwrap();
                 after(1, &a, &mut step, &b, &guess)
             };
             let [serial, parallel] = pools.each_ref().map(|pool| pool.install(run));
@@ -138,15 +138,15 @@ fn a_singular_block_is_an_error_in_any_units() {
     for (k, scale) in [(1, 1.0), (3, 1.0), (3, 2f64.powi(-60)), (3, 2f64.powi(60))] {
         let neumann = transport(grid(&[20, 12], 0), 1.0, [0.0; 3], 0.0, true);
         let a = neumann.map(|entry| entry * scale).unwrap();
-        let error = BlockAdiOptions::new(k).factor(&a, [scale, 0.0]).unwrap_err();
+        let error = BlockAdi::new(&a, [scale, 0.0], &BlockAdiOptions::new(k)).unwrap_err();
         // The pivot that vanishes is the last of a stripe.
         let Error::BlockPivot { row, shift } = error else { panic!("{error}") };
         assert_eq!((row % 20, row / 20 % k, shift), (19, k - 1, Complex64::ZERO));
-        assert!(BlockAdiOptions::new(k).factor(&a, [1e-9 * scale]).is_ok());
+        assert!(BlockAdi::new(&a, [1e-9 * scale], &BlockAdiOptions::new(k)).is_ok());
     }
     let entry = |node, offset| f64::from(u8::from(offset == [0; 3] && node != [5, 7, 0]));
     let holed = Stencil::from_fn(grid(&[9, 11], 1), Pattern::Star, entry).unwrap();
-    let error = BlockAdiOptions::new(2).factor(&holed, [0.0]).unwrap_err();
+    let error = BlockAdi::new(&holed, [0.0], &BlockAdiOptions::new(2)).unwrap_err();
     assert!(matches!(error, Error::BlockPivot { row: 68, .. }), "{error}");
 }
 
@@ -155,14 +155,15 @@ fn memory_is_counted_once_for_each_distinct_shift() {
     let a = transport(grid(&[32, 32], 0), 1.0, [0.0; 3], 0.0, false);
     // Two shifts and two directions, with nine bands of doubles.
     let needed = 2 * 2 * 9 * 8 * 32 * 32;
-    let factor =
-        |limit| BlockAdiOptions::new(4).with_memory_limit(limit).factor(&a, [1.0, 2.0, 1.0]);
+    let factor = |limit| {
+        BlockAdi::new(&a, [1.0, 2.0, 1.0], &BlockAdiOptions::new(4).with_memory_limit(limit))
+    };
     assert_eq!(factor(needed - 1).unwrap_err(), Error::BandMemory { needed, limit: needed - 1 });
     let step: Box<dyn Step<f64> + Send> = Box::<BlockAdi<f64>>::new(factor(needed).unwrap());
-    assert_eq!(step.cycle(), 3);
+    assert_eq!(step.cycle_length(), 3);
 
     let solid = transport(grid(&[64; 3], 0), 1.0, [0.0; 3], 0.0, false);
-    let slabs = BlockAdiOptions::new(8).slabs().factor(&solid, [1.0]);
+    let slabs = BlockAdi::new(&solid, [1.0], &BlockAdiOptions::new(8).with_slabs(true));
     assert!(matches!(slabs, Err(Error::BandMemory { .. })));
 }
 
@@ -170,11 +171,17 @@ fn memory_is_counted_once_for_each_distinct_shift() {
 fn faulty_options_are_refused() {
     let (a, options) =
         (transport(grid(&[2, 2], 0), 1.0, [0.0; 3], 0.0, false), BlockAdiOptions::new(1));
-    assert_eq!(BlockAdiOptions::new(0).factor(&a, [1.0]).unwrap_err(), Error::ZeroThickness);
-    assert_eq!(options.factor(&a, []).unwrap_err(), Error::NoShifts);
-    assert!(matches!(options.factor(&a, [f64::NAN]), Err(Error::Input(_))));
+    assert_eq!(
+        BlockAdi::new(&a, [1.0], &BlockAdiOptions::new(0)).unwrap_err(),
+        Error::ZeroStripeWidth
+    );
+    assert_eq!(BlockAdi::new(&a, [], &options).unwrap_err(), Error::NoShifts);
+    assert!(matches!(BlockAdi::new(&a, [f64::NAN], &options), Err(Error::Core(_))));
     for weight in [&[1.0; 3][..], &[1.0, 0.0, 1.0, 1.0]] {
-        assert!(matches!(options.with_weight(weight).factor(&a, [1.0]), Err(Error::Input(_))));
+        assert!(matches!(
+            BlockAdi::new(&a, [1.0], &options.with_weight(weight)),
+            Err(Error::Core(_))
+        ));
     }
 }
 

@@ -10,7 +10,7 @@ use zolotarev_core::{
 };
 use zolotarev_stationary::acceleration::{AdaptiveChebyshev, Recurrence, SemiIteration};
 use zolotarev_stationary::hermitian::{ConcusGolubWidlund, Parts};
-use zolotarev_stationary::relaxation::{Blocks, CyclicReduction, Jor, Order, Sor};
+use zolotarev_stationary::relaxation::{CyclicReduction, Jor, Partition, Sor, SweepOrder};
 use zolotarev_stationary::{Driver, Step, StepPreconditioner};
 
 use crate::acceleration::enclose;
@@ -28,10 +28,10 @@ fn methods<'a, T: Scalar>(a: &'a Stencil<T>, sparse: &'a SparseMatrix<T>) -> Vec
     for kind in 0..4 {
         let blocks = || match [None, Some(Axis::X), Some(Axis::Y)].get(kind) {
             Some(&line) => blocks(a, line),
-            None => Blocks::sparse(sparse).unwrap(),
+            None => Partition::sparse(sparse).unwrap(),
         };
         methods.push(Box::new(Jor::new(blocks(), T::from(0.9)).unwrap()));
-        for order in [Order::Natural, Order::Coloured] {
+        for order in [SweepOrder::Natural, SweepOrder::RedBlack] {
             methods.push(Box::new(Sor::new(blocks(), order, T::from(1.3)).unwrap()));
             methods.push(Box::new(Sor::symmetric(blocks(), order, T::from(1.3)).unwrap()));
         }
@@ -41,7 +41,8 @@ fn methods<'a, T: Scalar>(a: &'a Stencil<T>, sparse: &'a SparseMatrix<T>) -> Vec
             .push(Box::new(SemiIteration::around(a, Jor::jacobi(blocks()), 2, two_step).unwrap()));
     }
     let parts = Parts::new(a).unwrap();
-    let (hermitian, skew) = (|w| parts.hermitian(w).unwrap(), || parts.skew(1.0).unwrap());
+    let (hermitian, skew) =
+        (|w| parts.hermitian(w).unwrap(), || parts.skew_hermitian(1.0).unwrap());
     let segment = Recurrence::two_step(Ellipse::new(1.0, 0.0, 1.0).unwrap()).unwrap();
     let cardioid = Recurrence::two_step(around_cardioid(0.2)).unwrap();
     methods.push(Box::new(hermitian(0.8)));

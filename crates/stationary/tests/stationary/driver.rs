@@ -76,7 +76,7 @@ fn fast_and_slow_divergence_return_the_best_iterate() {
 #[test]
 fn a_tolerance_below_the_floor_ends_promptly() {
     let (a, b) = (poisson(&[31, 31]), random::<f64>(&mut Rng::with_seed(1), 961));
-    let mut adi = SeparableAdi::new(&a, Shifts::equal([0.015, 0.1, 0.5, 2.7]).unwrap()).unwrap();
+    let mut adi = SeparableAdi::new(&a, Shifts::same([0.015, 0.1, 0.5, 2.7]).unwrap()).unwrap();
     let stopping = Stopping::new(1e-30).unwrap();
     let outcome = run(&a, &mut adi, &b, stopping);
     assert_eq!(outcome.status, Status::Stagnated);
@@ -101,7 +101,7 @@ fn a_residual_that_cannot_fall_stagnates() {
 #[test]
 fn the_limit_counts_steps_and_the_monitor_can_stop() {
     let (a, b) = (poisson(&[9, 9]), [1.0; 81]);
-    let mut adi = SeparableAdi::new(&a, Shifts::equal([0.2, 1.0, 3.0]).unwrap()).unwrap();
+    let mut adi = SeparableAdi::new(&a, Shifts::same([0.2, 1.0, 3.0]).unwrap()).unwrap();
     let outcome = run(&a, &mut adi, &b, Stopping::default().with_max_iterations(4));
     assert_eq!((outcome.status, outcome.iterations), (Status::IterationLimit, 4));
 
@@ -136,7 +136,7 @@ fn degenerate_and_faulty_input() {
         assert_eq!(solve(2, &[scale; 2], &mut [0.0; 2]), solve(2, &[1.0; 2], &mut [0.0; 2]));
     }
     assert_eq!(solve(3, &[1.0; 2], &mut u), Err(Error::Order { step: 3, operator: 2 }));
-    assert!(matches!(solve(2, &[1.0, f64::NAN], &mut u), Err(Error::Input(_))));
-    assert!(matches!(solve(2, &[1.0; 3], &mut u), Err(Error::Input(_))));
-    assert!(matches!(solve(2, &[1.0; 2], &mut [f64::INFINITY; 2]), Err(Error::Input(_))));
+    assert!(matches!(solve(2, &[1.0, f64::NAN], &mut u), Err(Error::Core(_))));
+    assert!(matches!(solve(2, &[1.0; 3], &mut u), Err(Error::Core(_))));
+    assert!(matches!(solve(2, &[1.0; 2], &mut [f64::INFINITY; 2]), Err(Error::Core(_))));
 }

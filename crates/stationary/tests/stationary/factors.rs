@@ -9,7 +9,7 @@ use zolotarev_core::{
     Stencil, Stopping, Unmonitored,
 };
 use zolotarev_stationary::acceleration::{Recurrence, SemiIteration};
-use zolotarev_stationary::relaxation::{Blocks, CyclicReduction, Jor, Order, Sor};
+use zolotarev_stationary::relaxation::{CyclicReduction, Jor, Partition, Sor, SweepOrder};
 use zolotarev_stationary::{Driver, Step};
 
 use crate::relaxation::blocks;
@@ -61,11 +61,11 @@ fn under_relaxation_converges_where_gauss_seidel_diverges() {
     let entry = |_, [side, _, _]: [i8; 3]| [-6.0, 2.0, 4.0][(side + 1) as usize];
     let a = Stencil::from_fn(Shape::new(&[31]).unwrap(), Pattern::Star, entry).unwrap();
     let sparse = a.to_sparse();
-    for points in [blocks(&a, None), Blocks::sparse(&sparse).unwrap()] {
-        let mut sor = Sor::gauss_seidel(points, Order::Natural).unwrap();
+    for points in [blocks(&a, None), Partition::sparse(&sparse).unwrap()] {
+        let mut sor = Sor::gauss_seidel(points, SweepOrder::Natural).unwrap();
         let outcome = solve(&a, &mut sor, &[1.0; 31], 1e-10);
         assert_eq!((outcome.status, outcome.relative_residual), (Status::Diverged, 1.0));
-        sor.set_factor(0.3346).unwrap();
+        sor.set_omega(0.3346).unwrap();
         let outcome = solve(&a, &mut sor, &[1.0; 31], 1e-10);
         assert_eq!((outcome.status, outcome.iterations), (Status::Converged, 57));
     }
@@ -78,13 +78,13 @@ fn youngs_factors_hold_for_points_and_lines() {
     for (line, mu) in [(None, cosine), (Some(Axis::X), line_radius), (Some(Axis::Y), line_radius)] {
         let mut jor = Jor::jacobi(blocks(&a, line));
         assert_near(late_factor(&a, &mut jor, 800), mu, 1e-6);
-        jor.set_factor(0.8).unwrap();
+        jor.set_omega(0.8).unwrap();
         assert_near(late_factor(&a, &mut jor, 1200), 0.2 + 0.8 * mu, 1e-6);
-        for order in [Order::Natural, Order::Coloured] {
+        for order in [SweepOrder::Natural, SweepOrder::RedBlack] {
             let mut sor = Sor::gauss_seidel(blocks(&a, line), order).unwrap();
             assert_near(late_factor(&a, &mut sor, 400), mu * mu, 1e-6);
             let best = 2.0 / (1.0 + (1.0 - mu * mu).sqrt());
-            sor.set_factor(best).unwrap();
+            sor.set_omega(best).unwrap();
             // At the best factor the slowest eigenvalue is defective, and the error goes as k ρᵏ.
             let expected = (best - 1.0) * 2f64.powf(1.0 / 500.0);
             assert_near(late_factor(&a, &mut sor, 1000), expected, 1e-4);
@@ -100,7 +100,7 @@ fn jor_with_a_complex_factor_attains_its_radius() {
     let factor = Complex64::new(0.6, 0.1);
     let eigenvalue = |k| 1.0 + Complex64::from_polar(0.9, PI / 2.0 + 2.0 * PI / 3.0 * f64::from(k));
     let radius = (0..3).map(|k| (1.0 - factor * eigenvalue(k)).norm()).fold(0.0, f64::max);
-    let mut jor = Jor::new(Blocks::sparse(&a).unwrap(), factor).unwrap();
+    let mut jor = Jor::new(Partition::sparse(&a).unwrap(), factor).unwrap();
     assert_near(late_factor(&a, &mut jor, 800), radius, 1e-6);
 }
 

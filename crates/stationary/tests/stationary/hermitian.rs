@@ -6,7 +6,7 @@ use zolotarev_core::region::{Disc, Ellipse};
 use zolotarev_core::{Complex64, Matrix, Operator, Pattern, Scalar, Shape, SparseMatrix};
 use zolotarev_stationary::acceleration::{Recurrence, SemiIteration};
 use zolotarev_stationary::hermitian::{ConcusGolubWidlund, Parts};
-use zolotarev_stationary::relaxation::{Blocks, Order, Sor};
+use zolotarev_stationary::relaxation::{Partition, Sor, SweepOrder};
 use zolotarev_stationary::{Error, StepPreconditioner};
 
 use crate::factors::{around_cardioid, assert_near, convection, late_factor, solve};
@@ -49,7 +49,7 @@ fn steps_are_those_printed<T: Scalar>() {
             1e-12,
         );
         assert_close(
-            &after(1, &a, &mut parts.skew(w).unwrap(), &b, &guess),
+            &after(1, &a, &mut parts.skew_hermitian(w).unwrap(), &b, &guess),
             &printed(&g, &f),
             1e-12,
         );
@@ -132,14 +132,15 @@ fn the_skew_splitting_and_its_hybrids_attain_their_factors() {
     for (r, by_disc, by_ellipse) in [(0.4, 0.332393, 0.328536), (0.9, 0.859489, 0.856518)] {
         let a = commuting(r, &skews);
         let parts = Parts::new(&a).unwrap();
-        assert_near(late_factor(&a, &mut parts.skew(1.0).unwrap(), 1000), r, 1e-3);
+        assert_near(late_factor(&a, &mut parts.skew_hermitian(1.0).unwrap(), 1000), r, 1e-3);
         let q = r * r / 4.0;
         let centre = 1.0 - 3.0 * q / (2.0 + q);
         let disc = Disc::new(centre, centre * by_disc * by_disc).unwrap();
         for (ellipse, factor) in [(disc.into(), by_disc), (around_cardioid(q), by_ellipse)] {
             let recurrence = Recurrence::two_step(ellipse).unwrap();
             let mut hybrid =
-                SemiIteration::around(&a, parts.skew(1.0).unwrap(), 2, recurrence).unwrap();
+                SemiIteration::around(&a, parts.skew_hermitian(1.0).unwrap(), 2, recurrence)
+                    .unwrap();
             assert_near(late_factor(&a, &mut hybrid, 500).sqrt(), factor, 5e-4);
         }
     }
@@ -151,7 +152,7 @@ fn the_caller_can_supply_the_inner_solver() {
     let (parts, solution) = (Parts::assuming_definite(&a).unwrap(), [1.0; 49]);
     let sweeps = |inner: SparseMatrix<f64>| {
         let inner: &SparseMatrix<f64> = Box::leak(Box::new(inner));
-        let sor = Sor::gauss_seidel(Blocks::sparse(inner)?, Order::Coloured)?;
+        let sor = Sor::gauss_seidel(Partition::sparse(inner)?, SweepOrder::RedBlack)?;
         Ok::<_, Error>(StepPreconditioner::new(inner, sor)?.with_steps(300))
     };
     let course =
@@ -162,7 +163,10 @@ fn the_caller_can_supply_the_inner_solver() {
             course(&mut parts.hermitian_with(0.3, sweeps).unwrap()),
             course(&mut parts.hermitian(0.3).unwrap()),
         ],
-        [course(&mut parts.skew_with(0.9, sweeps).unwrap()), course(&mut parts.skew(0.9).unwrap())],
+        [
+            course(&mut parts.skew_hermitian_with(0.9, sweeps).unwrap()),
+            course(&mut parts.skew_hermitian(0.9).unwrap()),
+        ],
         [course(&mut conjugate), course(&mut ConcusGolubWidlund::new(&a, &parts).unwrap())],
     ];
     pairs.iter().for_each(|[supplied, direct]| assert_close(supplied, direct, 1e-12));
@@ -180,7 +184,7 @@ fn a_hermitian_part_that_is_not_definite_is_reported() {
     // Scaled from the left alone, this matrix would have an indefinite Hermitian part.
     let a = sparse(&ndarray::arr2(&[[1.0, 3.0], [3.0, 16.0]]));
     let parts = Parts::new(&a).unwrap();
-    assert_near(late_factor(&a, &mut parts.skew(1.0).unwrap(), 100), 0.75, 1e-12);
+    assert_near(late_factor(&a, &mut parts.skew_hermitian(1.0).unwrap(), 100), 0.75, 1e-12);
     assert_eq!(solve(&a, &mut parts.hermitian(1.0).unwrap(), &[1.0; 2], 1e-12).iterations, 1);
     for factor in [0.0, -1.0, f64::NAN, 1.5] {
         assert!(matches!(parts.hermitian(factor), Err(Error::Parameter { .. })));

@@ -58,7 +58,7 @@ fn check_against_dense<T: Scalar>(rng: &mut Rng, matrix: &dyn Matrix<T>) {
     let (a, b) = (matrix.to_dense(), random::<T>(rng, matrix.order()));
     for rule in [None, Some((0, 0.0)), Some((2, 1e-3)), Some((50, 0.03))] {
         let options = rule.map_or(IluOptions::zero_fill(), |(p, t)| IluOptions::threshold(p, t));
-        let mut ilu = options.factor(matrix).unwrap();
+        let mut ilu = Ilu::new(matrix, &options).unwrap();
         let product = dense_product(&a, rule);
         let adjoint = product.t().mapv(T::conj);
         for (ilu, product) in [(&mut ilu.adjoint(), adjoint), (&mut ilu, product)] {
@@ -66,7 +66,7 @@ fn check_against_dense<T: Scalar>(rng: &mut Rng, matrix: &dyn Matrix<T>) {
             assert_close(&solved(ilu, &b), &expected.to_vec(), 1e-13);
         }
     }
-    let mut complete = IluOptions::threshold(usize::MAX, 0.0).factor(matrix).unwrap();
+    let mut complete = Ilu::new(matrix, &IluOptions::threshold(usize::MAX, 0.0)).unwrap();
     assert_close(&solved(&mut complete, &b), &dense_solve(a, b.into()).to_vec(), 1e-13);
 }
 
@@ -91,12 +91,12 @@ fn fill_is_bounded_and_speeds_up_the_iteration() {
     let (a, b) = (poisson(&[12, 12]), vec![1.0; 144]);
     let given = a.to_sparse().values().len();
     let run = |options: IluOptions| {
-        let (mut ilu, mut u) = (options.factor(&a).unwrap(), vec![0.0; 144]);
+        let (mut ilu, mut u) = (Ilu::new(&a, &options).unwrap(), vec![0.0; 144]);
         let stopping = Stopping::default();
         let outcome = Driver::new().solve(&a, &mut ilu, &b, &mut u, &stopping, &mut Unmonitored);
         let outcome = outcome.unwrap();
         assert!(outcome.is_converged());
-        (ilu.entries(), outcome.iterations)
+        (ilu.entry_count(), outcome.iterations)
     };
     let (plain, filled) = (run(IluOptions::zero_fill()), run(IluOptions::threshold(4, 1e-4)));
     assert_eq!(plain.0, given);
@@ -109,10 +109,10 @@ fn scaling_rows_changes_no_decision() {
     let mut rng = Rng::with_seed(3);
     let (a, b) = (random_sparse::<Complex64>(&mut rng, 30), random::<Complex64>(&mut rng, 30));
     let options = IluOptions::threshold(2, 1e-2);
-    let expected = solved(&mut options.factor(&a).unwrap(), &b);
+    let expected = solved(&mut Ilu::new(&a, &options).unwrap(), &b);
     for exponent in [-600, 0, 600] {
         let scale = |row: usize| 2f64.powi(exponent + 40 * (row % 3) as i32);
-        let mut ilu = options.factor(&a.map(|row, _, value| value * scale(row))).unwrap();
+        let mut ilu = Ilu::new(&a.map(|row, _, value| value * scale(row)), &options).unwrap();
         let b: Vec<_> = b.iter().enumerate().map(|(row, b)| b * scale(row)).collect();
         assert_close(&solved(&mut ilu, &b), &expected, 1e-14);
     }
@@ -133,10 +133,10 @@ fn a_zero_pivot_is_reported_or_repaired() {
     let a = SparseMatrix::from_triplets(5, &entries).unwrap();
     for options in [IluOptions::zero_fill(), IluOptions::threshold(3, 0.0)] {
         assert_eq!(
-            options.factor(&a).unwrap_err(),
+            Ilu::new(&a, &options).unwrap_err(),
             Error::ZeroPivot { row: 1, relative_size: 0.0 }
         );
-        let mut ilu = options.repair_pivots(0.01).factor(&a).unwrap();
+        let mut ilu = Ilu::new(&a, &options.with_pivot_floor(0.01)).unwrap();
         assert_eq!(ilu.repaired_pivots(), 2);
         let mut repaired = a.to_dense();
         repaired[[1, 1]] += 0.01 * 10f64.sqrt();
@@ -150,14 +150,14 @@ fn a_zero_pivot_is_reported_or_repaired() {
 fn faulty_input_is_refused() {
     let a =
         SparseMatrix::from_triplets(2, &[(0, 0, 1e-200), (1, 0, 1e200), (1, 1, 1e200)]).unwrap();
-    let options = IluOptions::zero_fill().repair_pivots(1e-3);
-    assert_eq!(options.factor(&a).unwrap_err(), Error::FactorOverflow { row: 1 });
+    let options = IluOptions::zero_fill().with_pivot_floor(1e-3);
+    assert_eq!(Ilu::new(&a, &options).unwrap_err(), Error::FactorOverflow { row: 1 });
     let empty = a.map(|row, _, _| if row == 1 { 0.0 } else { 1.0 });
-    assert_eq!(options.factor(&empty).unwrap_err(), Error::ZeroRow { row: 1 });
-    assert!(matches!(options.factor(&a.map(|_, _, _| f64::NAN)), Err(Error::Input(_))));
+    assert_eq!(Ilu::new(&empty, &options).unwrap_err(), Error::ZeroRow { row: 1 });
+    assert!(matches!(Ilu::new(&a.map(|_, _, _| f64::NAN), &options), Err(Error::Core(_))));
     for value in [-1.0, 1.0, f64::NAN] {
-        for options in [IluOptions::threshold(1, value), options.repair_pivots(value)] {
-            assert!(matches!(options.factor(&a), Err(Error::Threshold { .. })));
+        for options in [IluOptions::threshold(1, value), options.with_pivot_floor(value)] {
+            assert!(matches!(Ilu::new(&a, &options), Err(Error::Threshold { .. })));
         }
     }
 }

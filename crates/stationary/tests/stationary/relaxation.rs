@@ -6,13 +6,13 @@ use zolotarev_core::{
     Axis, Complex64, Matrix, Operator, Pattern, Scalar, Shape, SparseMatrix, Stencil,
 };
 use zolotarev_stationary::acceleration::{Recurrence, SemiIteration};
-use zolotarev_stationary::relaxation::{Blocks, CyclicReduction, Jor, Order, Sor};
+use zolotarev_stationary::relaxation::{CyclicReduction, Jor, Partition, Sor, SweepOrder};
 use zolotarev_stationary::{Error, RealPart, Step};
 
 use crate::support::{after, assert_close, dense_solve, number, random, random_stencil};
 
-pub(crate) fn blocks<T: Scalar>(a: &Stencil<T>, line: Option<Axis>) -> Blocks<'_, T> {
-    line.map_or_else(|| Blocks::points(a), |axis| Blocks::lines(a, axis)).unwrap()
+pub(crate) fn blocks<T: Scalar>(a: &Stencil<T>, line: Option<Axis>) -> Partition<'_, T> {
+    line.map_or_else(|| Partition::points(a), |axis| Partition::lines(a, axis)).unwrap()
 }
 
 /// Small grids of every kind, with rings of one, two, three and more nodes.
@@ -84,9 +84,9 @@ impl<T: Scalar> Case<T> {
         (u + dense_solve(m, r)).to_vec()
     }
 
-    fn earlier(&self, order: Order) -> impl Fn(usize, usize) -> bool {
+    fn earlier(&self, order: SweepOrder) -> impl Fn(usize, usize) -> bool {
         move |j, i| match order {
-            Order::Natural => self.keys[j].2 < self.keys[i].2,
+            SweepOrder::Natural => self.keys[j].2 < self.keys[i].2,
             _ => self.keys[j] < self.keys[i],
         }
     }
@@ -110,8 +110,8 @@ impl<T: Scalar> Case<T> {
     fn check_sweeps<'a>(
         &self,
         a: &dyn Operator<T>,
-        blocks: impl Fn() -> Blocks<'a, T>,
-        orders: &[Order],
+        blocks: impl Fn() -> Partition<'a, T>,
+        orders: &[SweepOrder],
         w: T,
     ) {
         self.check(a, Jor::new(blocks(), w).unwrap(), |u| self.sweep(u, [w; 2], |_, _| false));
@@ -125,8 +125,13 @@ impl<T: Scalar> Case<T> {
     }
 
     /// Equations (2.1), (2.2) and (2.6) of Avdelas and Hadjidimos.
-    fn check_cyclic<'a>(&self, a: &dyn Operator<T>, blocks: impl Fn() -> Blocks<'a, T>, w: [T; 2]) {
-        let msor = |u: &[T]| self.sweep(u, w, self.earlier(Order::Coloured));
+    fn check_cyclic<'a>(
+        &self,
+        a: &dyn Operator<T>,
+        blocks: impl Fn() -> Partition<'a, T>,
+        w: [T; 2],
+    ) {
+        let msor = |u: &[T]| self.sweep(u, w, self.earlier(SweepOrder::RedBlack));
         self.check(a, Sor::modified(blocks(), w).unwrap(), msor);
 
         let [first, second] = [T::from(2.0) - w[0] - w[1], w[0] * w[1]];
@@ -158,7 +163,7 @@ fn unit(axis: Axis) -> [i8; 3] {
 
 fn every_sweep_is_its_dense_splitting<T: Scalar>() {
     let rng = &mut Rng::with_seed(4);
-    let both = [Order::Natural, Order::Coloured];
+    let both = [SweepOrder::Natural, SweepOrder::RedBlack];
     for (shape, pattern) in
         shapes().into_iter().flat_map(|s| [(s, Pattern::Star), (s, Pattern::Box)])
     {
@@ -180,7 +185,7 @@ fn every_sweep_is_its_dense_splitting<T: Scalar>() {
             }
             if line.is_none() {
                 let sparse = a.to_sparse();
-                let rows = || Blocks::sparse(&sparse).unwrap();
+                let rows = || Partition::sparse(&sparse).unwrap();
                 case.check_sweeps(&a, rows, &both[..1 + usize::from(case.is_two_cyclic())], w[0]);
                 if case.is_two_cyclic() {
                     case.check_cyclic(&a, rows, w);
@@ -210,7 +215,7 @@ fn large_grids_are_swept_alike_on_any_number_of_threads() {
         let (mut b, mut r) = (guess.clone(), guess.clone());
         a.apply(&solution, &mut b);
         for line in a.shape().axes().iter().copied().map(Some).chain([None]) {
-            for order in [Order::Natural, Order::Coloured] {
+            for order in [SweepOrder::Natural, SweepOrder::RedBlack] {
                 let mut sor = Sor::gauss_seidel(blocks(&a, line), order).unwrap();
                 assert_close(&after(1, &a, &mut sor, &b, &solution), &solution, 1e-14);
                 let [one, three] = [1, 3].map(|threads| {
@@ -239,7 +244,7 @@ fn a_shuffled_matrix_is_coloured_from_its_graph() {
     let mut entries: Vec<_> = lower.chain([(0, place[2], 0.0)]).collect();
     let sizes = |entries: &[_]| {
         let matrix = SparseMatrix::from_triplets(63, entries).unwrap();
-        Ok(Sor::gauss_seidel(Blocks::sparse(&matrix)?, Order::Coloured)?.colour_sizes())
+        Ok(Sor::gauss_seidel(Partition::sparse(&matrix)?, SweepOrder::RedBlack)?.colour_sizes())
     };
     assert_eq!(sizes(&entries), Ok(Some([32, 31])));
     entries.push((0, place[2], 1.0));
@@ -270,17 +275,20 @@ fn failed_assumptions_are_reported_before_the_start() {
         Stencil::from_fn(shape, Pattern::Star, entry).unwrap()
     };
     let a = with_centre(0.0);
-    assert_eq!(Blocks::points(&a).err(), Some(Error::ZeroDiagonal { row: 3 }));
-    assert_eq!(Blocks::sparse(&a.to_sparse()).err(), Some(Error::ZeroDiagonal { row: 3 }));
-    assert!(matches!(Blocks::lines(&a, Axis::Z), Err(Error::Grid { .. })));
+    assert_eq!(Partition::points(&a).err(), Some(Error::ZeroDiagonal { row: 3 }));
+    assert_eq!(Partition::sparse(&a.to_sparse()).err(), Some(Error::ZeroDiagonal { row: 3 }));
+    assert!(matches!(Partition::lines(&a, Axis::Z), Err(Error::Grid { .. })));
     assert_eq!(
-        Blocks::lines(&with_centre(0.25), Axis::X).err(),
+        Partition::lines(&with_centre(0.25), Axis::X).err(),
         Some(Error::SingularLine { axis: Axis::X, node: [0, 1, 0] })
     );
     for factor in [0.0, f64::NAN, f64::INFINITY] {
         let lines = || blocks(&a, Some(Axis::X));
         assert!(matches!(Jor::new(lines(), factor), Err(Error::Parameter { .. })));
-        assert!(matches!(Sor::new(lines(), Order::Natural, factor), Err(Error::Parameter { .. })));
+        assert!(matches!(
+            Sor::new(lines(), SweepOrder::Natural, factor),
+            Err(Error::Parameter { .. })
+        ));
         assert!(matches!(Sor::modified(lines(), [1.0, factor]), Err(Error::Parameter { .. })));
     }
 }

@@ -9,7 +9,7 @@
 //! so it costs one solve with each coefficient, and the two run side by side. For real data, a
 //! complex step and its conjugate share one complex solve and give real columns.
 
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, AsArray, Ix2, s};
 use zolotarev_core::{Complex64, Matrix, Monitor, Scalar, Status, Unmonitored};
 use zolotarev_direct::dense;
 use zolotarev_params::adi::Shift;
@@ -50,7 +50,11 @@ type Factors<T> = [Array2<T>; 2];
 
 impl<T: Scalar> FactoredSylvester<T> {
     /// Chooses the method and its shifts, and factorises. A singular equation is an error.
-    pub fn new(a: &impl Matrix<T>, b: &impl Matrix<T>, options: &Options) -> Result<Self, Error> {
+    pub fn new(
+        a: &(impl Matrix<T> + ?Sized),
+        b: &(impl Matrix<T> + ?Sized),
+        options: &Options,
+    ) -> Result<Self, Error> {
         let _span = tracing::info_span!("factored_setup", m = a.order(), n = b.order()).entered();
         let mut sides = Sides::new(a, b, options)?;
         let route = sides.route(options, WORKLOAD, a.order().max(b.order()) <= direct::SMALL)?;
@@ -61,21 +65,23 @@ impl<T: Scalar> FactoredSylvester<T> {
     }
 
     /// Solves for `f`, with as many rows as `A`, and `g`, with as many rows as `B`.
-    pub fn solve(
+    pub fn solve<'a>(
         &mut self,
-        f: ArrayView2<'_, T>,
-        g: ArrayView2<'_, T>,
+        f: impl AsArray<'a, T, Ix2>,
+        g: impl AsArray<'a, T, Ix2>,
     ) -> Result<FactoredSolution<T>, Error> {
         self.solve_monitored(f, g, &mut Unmonitored)
     }
 
     /// Like [`solve`](Self::solve). The monitor sees the recurrence's residual after each step.
-    pub fn solve_monitored(
+    pub fn solve_monitored<'a>(
         &mut self,
-        f: ArrayView2<'_, T>,
-        g: ArrayView2<'_, T>,
+        f: impl AsArray<'a, T, Ix2>,
+        g: impl AsArray<'a, T, Ix2>,
         monitor: &mut dyn Monitor,
     ) -> Result<FactoredSolution<T>, Error> {
+        let f = f.into();
+        let g = g.into();
         let _span = tracing::info_span!("factored_solve", rank = f.ncols()).entered();
         let (shape, rank) = (self.sides.shape(), f.ncols().max(1));
         block::check("left factor F", f, [shape[0], rank])?;

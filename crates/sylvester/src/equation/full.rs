@@ -7,10 +7,10 @@
 
 use std::sync::Mutex;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Ix2};
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Matrix, Monitor, Scalar, Status, Unmonitored};
-use zolotarev_kernels::tiles::TiledSweeps;
+use zolotarev_kernels::internal::tiles::TiledSweeps;
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_params::adi::Shift;
 
@@ -49,7 +49,11 @@ pub struct Sylvester<T> {
 
 impl<T: Scalar> Sylvester<T> {
     /// Chooses the method and its shifts, and factorises. A singular equation is an error.
-    pub fn new(a: &impl Matrix<T>, b: &impl Matrix<T>, options: &Options) -> Result<Self, Error> {
+    pub fn new(
+        a: &(impl Matrix<T> + ?Sized),
+        b: &(impl Matrix<T> + ?Sized),
+        options: &Options,
+    ) -> Result<Self, Error> {
         let _span = tracing::info_span!("sylvester_setup", m = a.order(), n = b.order()).entered();
         let mut sides = Sides::new(a, b, options)?;
         let [short, long] = [usize::min, usize::max].map(|pick| pick(a.order(), b.order()));
@@ -64,17 +68,18 @@ impl<T: Scalar> Sylvester<T> {
     }
 
     /// Solves for `c`, which has as many rows as `A` and as many columns as `B`.
-    pub fn solve(&mut self, c: ArrayView2<'_, T>) -> Result<Solution<T>, Error> {
+    pub fn solve<'a>(&mut self, c: impl AsArray<'a, T, Ix2>) -> Result<Solution<T>, Error> {
         self.solve_monitored(c, &mut Unmonitored)
     }
 
     /// Like [`solve`](Self::solve). The monitor sees each true residual, which ADI takes only when
     /// it expects to have met the tolerance.
-    pub fn solve_monitored(
+    pub fn solve_monitored<'a>(
         &mut self,
-        c: ArrayView2<'_, T>,
+        c: impl AsArray<'a, T, Ix2>,
         monitor: &mut dyn Monitor,
     ) -> Result<Solution<T>, Error> {
+        let c = c.into();
         let _span = tracing::info_span!("sylvester_solve").entered();
         block::check("right-hand side C", c, self.sides.shape())?;
         let c = c.as_standard_layout();
@@ -85,7 +90,7 @@ impl<T: Scalar> Sylvester<T> {
         if has_failed
             && !is_at_floor
             && matches!(self.route, Route::Adi(_))
-            && self.options.checked_method()? == Method::Automatic
+            && self.options.checked_method()? == Method::Auto
         {
             match Direct::new(&mut self.sides) {
                 Ok(direct) => self.route = Route::Direct(direct),

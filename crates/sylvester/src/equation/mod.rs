@@ -15,7 +15,7 @@ pub use self::factored::{FactoredSolution, FactoredSylvester};
 pub use self::full::{Solution, Sylvester};
 use self::plan::{Plan, Workload};
 use crate::shifted::{Cache, Factorizer, Pencil};
-use crate::{Error, Method, Options, Shifts, block};
+use crate::{Error, Method, Options, ShiftStrategy, block};
 
 /// `A`, or the transpose of `B`. In these terms the equation treats both sides alike.
 #[derive(Debug)]
@@ -40,7 +40,11 @@ enum Route {
 }
 
 impl<T: Scalar> Sides<T> {
-    fn new(a: &impl Matrix<T>, b: &impl Matrix<T>, options: &Options) -> Result<Self, Error> {
+    fn new(
+        a: &(impl Matrix<T> + ?Sized),
+        b: &(impl Matrix<T> + ?Sized),
+        options: &Options,
+    ) -> Result<Self, Error> {
         let side = |a| {
             let pencil = Pencil { a, mass: None };
             let solver: Arc<Factorizer<T>> = Factorizer::new(&pencil)?;
@@ -79,17 +83,17 @@ impl<T: Scalar> Sides<T> {
         prefers_direct: bool,
     ) -> Result<Route, Error> {
         let method = options.checked_method()?;
-        if method == Method::Direct || method == Method::Automatic && prefers_direct {
+        if method == Method::Direct || method == Method::Auto && prefers_direct {
             return Direct::new(self).map(Route::Direct);
         }
         let plan = Plan::new(self, &options.shifts, options.stopping.tolerance(), workload)?;
         match plan {
             Some(plan) if plan.shows_regularity() => Ok(Route::Adi(plan)),
-            None if method == Method::Automatic => Direct::new(self).map(Route::Direct),
+            None if method == Method::Auto => Direct::new(self).map(Route::Direct),
             // The caller's choice has failed or is slow. Is the equation to blame?
             _ => {
-                let is_regular = options.shifts != Shifts::Automatic
-                    && Plan::new(self, &Shifts::Automatic, 1e-2, workload)?.is_some();
+                let is_regular = options.shifts != ShiftStrategy::Auto
+                    && Plan::new(self, &ShiftStrategy::Auto, 1e-2, workload)?.is_some();
                 if !is_regular && let Err(error @ Error::Singular { .. }) = Direct::new(self) {
                     return Err(error);
                 }

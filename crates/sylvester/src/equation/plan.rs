@@ -14,7 +14,7 @@ use zolotarev_params::adi::{Shift, Spectra};
 
 use super::{Side, Sides, poles};
 use crate::rules::{self, Budget, Cycle, group_size};
-use crate::{Error, Shifts, block, ritz};
+use crate::{Error, ShiftStrategy, block, ritz};
 
 /// The dimension of each Krylov space.
 const RITZ: usize = 16;
@@ -48,7 +48,7 @@ impl Plan {
     /// `None` if no automatic cycle passes the trial. The caller's cycle is returned regardless.
     pub(super) fn new<T: Scalar>(
         sides: &mut Sides<T>,
-        shifts: &Shifts,
+        shifts: &ShiftStrategy,
         tolerance: f64,
         workload: Workload,
     ) -> Result<Option<Self>, Error> {
@@ -60,9 +60,9 @@ impl Plan {
             capacity: caches[0].capacity().min(caches[1].capacity()),
         };
         let given = match shifts {
-            Shifts::Given(steps) => Cycle::given::<T>(steps),
-            Shifts::Bounds(spectra) => Cycle::bounded::<T>(spectra, budget)?,
-            Shifts::Projection => {
+            ShiftStrategy::Given(steps) => Cycle::given::<T>(steps),
+            ShiftStrategy::Bounds(spectra) => Cycle::bounded::<T>(spectra, budget)?,
+            ShiftStrategy::Projection => {
                 return Err(Error::Options(
                     "projection shifts are for Lyapunov equations; choose Zolotarev's or Leja's",
                 ));
@@ -185,16 +185,16 @@ fn survey<T: Scalar>(sides: &mut Sides<T>) -> Result<Option<[Vec<Complex64>; 2]>
 /// The cycles worth a trial, the most promising first.
 fn candidates<T: Scalar>(
     points: [&[Complex64]; 2],
-    shifts: &Shifts,
+    shifts: &ShiftStrategy,
     budget: Budget,
     workload: Workload,
 ) -> impl Iterator<Item = Cycle> {
     let steps = move |cycle: &Cycle| budget.steps(cycle.factor.unwrap_or(1.0));
-    let intervals = rules::intervals(points).filter(|_| *shifts != Shifts::Leja);
+    let intervals = rules::intervals(points).filter(|_| *shifts != ShiftStrategy::Leja);
     let real = intervals.and_then(|intervals| Cycle::zolotarev(intervals, budget).ok());
     let on_intervals = real.as_ref().map_or(0.0, steps);
     let real = real.map(|cycle| cycle.judged_at(points));
-    let wants_leja = *shifts != Shifts::Zolotarev;
+    let wants_leja = *shifts != ShiftStrategy::Zolotarev;
     let leja = move || {
         let [h, v] = points.map(|set| set.iter().copied());
         let hulls = Spectra::new(Polygon::hull(h.clone()).ok()?, Polygon::hull(v.clone()).ok()?);

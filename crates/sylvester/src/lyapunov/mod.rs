@@ -9,7 +9,7 @@ mod stability;
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, AsArray, Ix2};
 use zolotarev_core::{Matrix, Monitor, Operator, Scalar, SparseMatrix, Status, Unmonitored};
 use zolotarev_direct::dense;
 
@@ -17,7 +17,7 @@ use self::hammarling::Hammarling;
 use self::iteration::Iteration;
 use crate::report::Log;
 use crate::shifted::{Cache, Factorizer, Pencil};
-use crate::{Algorithm, Error, Method, Options, Report, ShiftedSolver, Shifts, block};
+use crate::{Algorithm, Error, Method, Options, Report, ShiftStrategy, ShiftedSolver, block};
 
 /// Up to this order the direct solve is used. It takes a fraction of a second.
 const SMALL: usize = 256;
@@ -50,7 +50,7 @@ pub struct Gramian<T> {
 /// use zolotarev_sylvester::{Lyapunov, Options};
 ///
 /// let a = Tridiagonal::toeplitz(5000, [1.0, -2.1, 1.0])?;
-/// let gramian = Lyapunov::new(&a, None, &Options::default())?.solve(Array2::ones((5000, 1)).view())?;
+/// let gramian = Lyapunov::new(&a, None, &Options::default())?.solve(&Array2::ones((5000, 1)))?;
 /// assert!(gramian.report.is_converged() && gramian.factor.ncols() < 20);
 /// # Ok::<(), zolotarev_sylvester::Error>(())
 /// ```
@@ -73,7 +73,7 @@ pub struct Lyapunov<T> {
 impl<T: Scalar> Lyapunov<T> {
     /// Sets up `A X E* + E X A* + B B* = 0`. Without a `mass` matrix, `E` is the identity.
     pub fn new(
-        a: &impl Matrix<T>,
+        a: &(impl Matrix<T> + ?Sized),
         mass: Option<&SparseMatrix<T>>,
         options: &Options,
     ) -> Result<Self, Error> {
@@ -82,7 +82,7 @@ impl<T: Scalar> Lyapunov<T> {
 
     /// Sets up `A* X E + E* X A + C* C = 0`. Then [`solve`](Self::solve) takes `C`, which is wide.
     pub fn transposed(
-        a: &impl Matrix<T>,
+        a: &(impl Matrix<T> + ?Sized),
         mass: Option<&SparseMatrix<T>>,
         options: &Options,
     ) -> Result<Self, Error> {
@@ -92,7 +92,7 @@ impl<T: Scalar> Lyapunov<T> {
     /// Like [`new`](Self::new), by ADI with the caller's solver for `A + p E`. Nothing is
     /// factorised. For the transposed equation, pass the adjoints of all matrices.
     pub fn with_solver(
-        a: &impl Matrix<T>,
+        a: &(impl Matrix<T> + ?Sized),
         mass: Option<&SparseMatrix<T>>,
         solver: impl ShiftedSolver<T> + 'static,
         options: &Options,
@@ -143,7 +143,7 @@ impl<T: Scalar> Lyapunov<T> {
         let order = self.pencil.order();
         let is_full = block::is_dense(&self.pencil.a) || 16 * inputs >= order;
         let is_cheap = order <= SMALL || is_full && order <= MODERATE;
-        self.method == Method::Direct || self.method == Method::Automatic && is_cheap
+        self.method == Method::Direct || self.method == Method::Auto && is_cheap
     }
 
     fn prepare_direct(&mut self) -> Result<(), Error> {
@@ -169,16 +169,17 @@ impl<T: Scalar> Lyapunov<T> {
     }
 
     /// Solves for `B`, with as many rows as `A`; or, if transposed, for `C`, with as many columns.
-    pub fn solve(&mut self, b: ArrayView2<'_, T>) -> Result<Gramian<T>, Error> {
+    pub fn solve<'a>(&mut self, b: impl AsArray<'a, T, Ix2>) -> Result<Gramian<T>, Error> {
         self.solve_monitored(b, &mut Unmonitored)
     }
 
     /// Like [`solve`](Self::solve). The monitor sees the recurrence's residual after each step.
-    pub fn solve_monitored(
+    pub fn solve_monitored<'a>(
         &mut self,
-        b: ArrayView2<'_, T>,
+        b: impl AsArray<'a, T, Ix2>,
         monitor: &mut dyn Monitor,
     ) -> Result<Gramian<T>, Error> {
+        let b = b.into();
         let _span = tracing::info_span!("lyapunov_solve").entered();
         let order = self.pencil.order();
         let (b, unit) = if self.is_transposed {
@@ -197,7 +198,7 @@ impl<T: Scalar> Lyapunov<T> {
             Status::IterationLimit => outcome.iterations >= order / b.ncols() / 4,
             _ => is_direct || outcome.relative_residual > 1e-6,
         };
-        if deserves_another && self.method == Method::Automatic && order <= MODERATE {
+        if deserves_another && self.method == Method::Auto && order <= MODERATE {
             let other = self.attempt(!is_direct, &b, monitor)?;
             if other.report.outcome.relative_residual < outcome.relative_residual {
                 gramian = other;
@@ -273,7 +274,8 @@ impl<T: Scalar> Lyapunov<T> {
         let mut log =
             Log::new(self.options.stopping.with_max_iterations(steps), &mut monitor, false);
         let mut iteration = Iteration::new(&self.pencil, probe, size);
-        let mut schedule = shifts::Schedule::new(None, &Shifts::Projection, target, &mut log);
+        let mut schedule =
+            shifts::Schedule::new(None, &ShiftStrategy::Projection, target, &mut log);
         schedule.run(&mut iteration, &mut self.cache, target, &mut log)?;
         self.is_stable = true;
         Ok(())
@@ -281,7 +283,7 @@ impl<T: Scalar> Lyapunov<T> {
 }
 
 fn pencil<T: Scalar>(
-    a: &impl Matrix<T>,
+    a: &(impl Matrix<T> + ?Sized),
     mass: Option<&SparseMatrix<T>>,
 ) -> Result<Pencil<T>, Error> {
     if let Some(mass) = mass.filter(|mass| mass.order() != a.order()) {
@@ -306,11 +308,13 @@ fn as_instability(error: Error) -> Error {
 /// [`Lyapunov::new`] gives for `B` and [`Lyapunov::transposed`] for `C`.
 ///
 /// They are the singular values of `observability* · E · controllability`.
-pub fn hankel_singular_values<T: Scalar>(
-    controllability: ArrayView2<'_, T>,
-    observability: ArrayView2<'_, T>,
+pub fn hankel_singular_values<'a, T: Scalar>(
+    controllability: impl AsArray<'a, T, Ix2>,
+    observability: impl AsArray<'a, T, Ix2>,
     mass: Option<&SparseMatrix<T>>,
 ) -> Result<Vec<f64>, Error> {
+    let controllability = controllability.into();
+    let observability = observability.into();
     let order = mass.map_or(controllability.nrows().max(1), Operator::order);
     for (what, z) in [
         ("controllability factor", controllability.view()),

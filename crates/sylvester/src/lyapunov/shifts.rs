@@ -13,7 +13,7 @@ use super::projection::{self, mirrored};
 use crate::report::Log;
 use crate::rules::{self, Budget, Cycle, group_size};
 use crate::shifted::{Cache, Pencil};
-use crate::{Error, ShiftSource, Shifts, ritz};
+use crate::{Error, ShiftSource, ShiftStrategy, ritz};
 
 /// The dimension of each Krylov space, where only the ends of a real spectrum are wanted.
 const FEW_RITZ: usize = 10;
@@ -40,26 +40,26 @@ impl Spectrum {
     pub(super) fn new<T: Scalar>(
         pencil: &Pencil<T>,
         cache: &mut Cache<T>,
-        shifts: &Shifts,
+        shifts: &ShiftStrategy,
         is_banded: bool,
     ) -> Result<Self, Error> {
         let is_hermitian = pencil.is_hermitian();
         match shifts {
-            Shifts::Given(steps) => {
+            ShiftStrategy::Given(steps) => {
                 let remedy = "the shifts of a Lyapunov equation need negative real parts";
                 return match steps.iter().find(|step| step.p.re >= 0.0) {
                     Some(step) => Err(Error::Shift { shift: step.p, remedy }),
                     None => Ok(Self::Given(steps.iter().map(|step| step_of(step.p)).collect())),
                 };
             }
-            Shifts::Bounds(spectra) if spectra.h().bounding_box().real().upper() >= 0.0 => {
+            ShiftStrategy::Bounds(spectra) if spectra.h().bounding_box().real().upper() >= 0.0 => {
                 return Err(Error::Options("bound the spectrum of A in the left half plane"));
             }
-            Shifts::Bounds(spectra) => {
+            ShiftStrategy::Bounds(spectra) => {
                 return Ok(Self::Bounded(Box::new(Spectra::same(spectra.h().clone())?)));
             }
-            Shifts::Zolotarev | Shifts::Leja => {}
-            Shifts::Automatic if is_hermitian || is_banded => {}
+            ShiftStrategy::Zolotarev | ShiftStrategy::Leja => {}
+            ShiftStrategy::Auto if is_hermitian || is_banded => {}
             _ => {
                 // This orders a sparse pattern now, beside the proof of stability.
                 cache.capacity();
@@ -75,8 +75,8 @@ impl Spectrum {
         let is_real = points.iter().all(|z| z.im.abs() <= -0.25 * z.re);
         Ok(match shifts {
             _ if points.is_empty() => Self::Unknown,
-            Shifts::Zolotarev => Self::Real(points),
-            Shifts::Automatic if is_real => Self::Real(points),
+            ShiftStrategy::Zolotarev => Self::Real(points),
+            ShiftStrategy::Auto if is_real => Self::Real(points),
             _ => Self::Complex(filled(points)),
         })
     }
@@ -138,14 +138,14 @@ pub(super) struct Schedule {
 impl Schedule {
     pub(super) fn new(
         cycle: Option<Cycle>,
-        shifts: &Shifts,
+        shifts: &ShiftStrategy,
         tolerance: f64,
         log: &mut Log<'_>,
     ) -> Self {
         log.predicted_factor = cycle.as_ref().and_then(|cycle| cycle.factor);
         let handover = match (&cycle, shifts) {
             (None, _) => 0,
-            (Some(cycle), Shifts::Automatic) => {
+            (Some(cycle), ShiftStrategy::Auto) => {
                 let predicted = tolerance.ln() / cycle.factor.unwrap_or(0.0).min(0.9).ln();
                 (predicted as usize + 1).next_multiple_of(cycle.steps.len())
             }

@@ -81,7 +81,7 @@ impl<T: Scalar> Factorizer<T> {
     /// Whether `matrix`, which is Hermitian and lies in the symmetrised pattern, is positive
     /// definite by more than rounding.
     pub(crate) fn is_definite(&self, matrix: &SparseMatrix<T>) -> Result<bool, Error> {
-        match self.cholesky()?.factor(matrix) {
+        match self.cholesky()?.factorize(matrix) {
             Ok(_) => Ok(true),
             Err(direct::Error::NotPositiveDefinite | direct::Error::Singular { .. }) => Ok(false),
             Err(error) => Err(error.into()),
@@ -131,14 +131,14 @@ impl<T: Scalar> Factorizer<T> {
             // A definite matrix has the sign of any diagonal entry, and this is the first.
             let first = self.a.values().first().zip(self.mass.first());
             let sign = first.map_or(1.0, |(a, e)| (a.re() + shift.re() * e.re()).signum());
-            match self.cholesky()?.factor(&self.shifted(shift, sign)) {
+            match self.cholesky()?.factorize(&self.shifted(shift, sign)) {
                 Err(direct::Error::NotPositiveDefinite) => {}
                 factors => return Ok(Signed { factors: factors?, sign }),
             }
         }
         let matrix = self.shifted(shift, 1.0);
-        match self.frontal()?.factor(&matrix) {
-            Err(direct::Error::NeedsPivoting) => self.lu()?.factor(&matrix).map(Signed::plus),
+        match self.frontal()?.factorize(&matrix) {
+            Err(direct::Error::NeedsPivoting) => self.lu()?.factorize(&matrix).map(Signed::plus),
             factors => factors.map(Signed::plus),
         }
     }

@@ -1,7 +1,9 @@
 //! `A X + X B = F G*`.
 
 use zolotarev_core::{Operator, Status};
-use zolotarev_sylvester::{Algorithm, Error, FactoredSolution, FactoredSylvester, Shift, Shifts};
+use zolotarev_sylvester::{
+    Algorithm, Error, FactoredSolution, FactoredSylvester, Shift, ShiftStrategy,
+};
 
 use crate::*;
 
@@ -38,7 +40,7 @@ fn conjugate_pairs_give_real_factors() {
     let (a, b) = (toeplitz(150, &[-4.0, 2.0, 2.0]), toeplitz(110, &[1.0, 2.0, -3.0]));
     let z = Complex64::new;
     let mixed = vec![Shift::new(2.0, z(2.0, 3.0)), Shift::new(z(1.0, -2.0), 1.5), Shift::same(0.3)];
-    solved(&a, &b, &Options::default().with_shifts(Shifts::Given(mixed)));
+    solved(&a, &b, &Options::default().with_shifts(ShiftStrategy::Given(mixed)));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use ndarray::array;
 use zolotarev_core::region::Interval;
 use zolotarev_core::{Operator, Status};
 use zolotarev_sylvester::{
-    Algorithm, Error, Report, Shift, ShiftSource, Shifts, Spectra, Sylvester,
+    Algorithm, Error, Report, Shift, ShiftSource, ShiftStrategy, Spectra, Sylvester,
 };
 
 use crate::*;
@@ -19,11 +19,8 @@ fn solved<T: Scalar>(a: &SparseMatrix<T>, b: &SparseMatrix<T>, options: &Options
 
 #[test]
 fn real_spectra_take_zolotarevs_count() {
-    let report = solved(
-        &laplacian(150),
-        &toeplitz(90, &[-0.5, -1.0, 3.0, -1.0, -0.5]),
-        &by(Method::Automatic),
-    );
+    let report =
+        solved(&laplacian(150), &toeplitz(90, &[-0.5, -1.0, 3.0, -1.0, -0.5]), &by(Method::Auto));
     assert_eq!(
         (report.method, &report.shift_sources[..]),
         (Algorithm::Adi, &[ShiftSource::Zolotarev][..])
@@ -108,7 +105,7 @@ fn a_singular_equation_is_reported_by_every_method() {
         (laplacian(301), toeplitz(2, &[-2.0])),
         (toeplitz(3, &[0.0]), toeplitz(2, &[0.0])),
     ];
-    let given = Options::default().with_shifts(Shifts::Given(vec![Shift::same(0.37)]));
+    let given = Options::default().with_shifts(ShiftStrategy::Given(vec![Shift::same(0.37)]));
     for (a, b) in &cases {
         for options in [Options::default(), by(Method::Adi), by(Method::Direct), given.clone()] {
             let result = Sylvester::new(a, b, &options).map(drop);
@@ -154,7 +151,7 @@ fn wrong_bounds_cost_steps_but_never_correctness() {
     solved(&a, &a, &Options::default());
     let automatic = solved(&a, &a, &by(Method::Adi)).outcome.iterations;
     let bounds = Spectra::same(Interval::new(0.1, 4.0).unwrap()).unwrap();
-    let options = Options::default().with_shifts(Shifts::Bounds(Box::new(bounds)));
+    let options = Options::default().with_shifts(ShiftStrategy::Bounds(Box::new(bounds)));
     assert!(solved(&a, &a, &options).outcome.iterations > 3 * automatic);
 
     let c = Array2::ones((63, 63));
@@ -168,7 +165,7 @@ fn wrong_bounds_cost_steps_but_never_correctness() {
 fn given_shifts_are_used_with_their_conjugates() {
     let step = Shift::same(Complex64::new(2.0, 1.0));
     let a = toeplitz(40, &[-1.0, 2.0, 1.0]);
-    let report = solved(&a, &a, &Options::default().with_shifts(Shifts::Given(vec![step])));
+    let report = solved(&a, &a, &Options::default().with_shifts(ShiftStrategy::Given(vec![step])));
     assert_eq!(report.shifts[..3], [step, step.conj(), step]);
 }
 
@@ -176,7 +173,7 @@ fn given_shifts_are_used_with_their_conjugates() {
 fn a_tolerance_below_rounding_ends_promptly() {
     let a = laplacian(80);
     let c = random::<f64>(&mut Rng::with_seed(5), 80, 80);
-    for method in [Method::Automatic, Method::Direct] {
+    for method in [Method::Auto, Method::Direct] {
         let options = by(method).with_stopping(stopping(1e-20, 1000));
         let outcome =
             Sylvester::new(&a, &a, &options).unwrap().solve(c.view()).unwrap().report.outcome;
@@ -199,7 +196,7 @@ fn units_threads_and_memory_do_not_matter() {
     for (unit, size) in [(60, 0), (-60, 0), (0, 700), (0, -700)] {
         assert!(norm(&(solve(2f64.powi(unit), 2f64.powi(size), &options) - &x)) < 1e-12 * norm(&x));
     }
-    solved(&a, &b, &options.with_memory(0));
+    solved(&a, &b, &options.with_memory_limit(0));
 }
 
 #[test]
@@ -211,7 +208,7 @@ fn bad_and_trivial_input_is_handled() {
     assert!(matches!(equation.solve(c.t()), Err(Error::Shape { found: [30, 70], .. })));
     c[[5, 7]] = f64::NAN;
     assert!(equation.solve(c.view()).unwrap_err().to_string().contains("[5, 7]"));
-    for shifts in [Shifts::Given(Vec::new()), Shifts::Projection] {
+    for shifts in [ShiftStrategy::Given(Vec::new()), ShiftStrategy::Projection] {
         let result =
             Sylvester::new(&laplacian(3), &laplacian(3), &Options::default().with_shifts(shifts));
         assert!(matches!(result, Err(Error::Options(_))));

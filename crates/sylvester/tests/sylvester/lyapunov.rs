@@ -9,7 +9,7 @@ use zolotarev_core::region::Interval;
 use zolotarev_core::{Operator, Progress, Status};
 use zolotarev_direct::dense;
 use zolotarev_sylvester::{
-    Algorithm, Error, Gramian, Inverse, Lyapunov, Shift, ShiftSource, ShiftedSolver, Shifts,
+    Algorithm, Error, Gramian, Inverse, Lyapunov, Shift, ShiftSource, ShiftStrategy, ShiftedSolver,
     Spectra, hankel_singular_values,
 };
 
@@ -43,7 +43,7 @@ fn solved<T: Scalar>(
     gramian
 }
 
-fn with(shifts: Shifts) -> Options {
+fn with(shifts: ShiftStrategy) -> Options {
     Options::default().with_shifts(shifts)
 }
 
@@ -60,7 +60,7 @@ fn oscillators() -> SparseMatrix<f64> {
 fn shifts_do_not_stall_on_oscillators() {
     let (a, b) =
         (oscillators(), Array2::from_shape_fn((1006, 1), |(k, _)| if k < 6 { 10.0 } else { 1.0 }));
-    for options in [Options::default(), with(Shifts::Projection)] {
+    for options in [Options::default(), with(ShiftStrategy::Projection)] {
         let Gramian { factor, report, .. } =
             Lyapunov::new(&a, None, &options).unwrap().solve(b.view()).unwrap();
         assert_solved(&report, residual(&a, None, &factor, &b));
@@ -75,7 +75,7 @@ fn shifts_do_not_stall_on_oscillators() {
 #[test]
 fn an_unstable_ritz_value_is_not_an_unstable_matrix() {
     let a = sparse(&array![[-1.0, 10.0], [0.0, -1.0]]);
-    for options in [Options::default(), by(Method::Adi), with(Shifts::Projection)] {
+    for options in [Options::default(), by(Method::Adi), with(ShiftStrategy::Projection)] {
         let z = Lyapunov::new(&a, None, &options)
             .unwrap()
             .solve(array![[1.0], [1.0]].view())
@@ -102,17 +102,20 @@ fn every_choice_of_shifts_converges() {
     let a = scaled(&grid(18, 0.4), -1.0);
     let bounds = Spectra::same(Interval::new(-8.0, -0.5).unwrap()).unwrap();
     let given = [Complex64::new(-0.4, 0.3), Complex64::from(-3.0)].map(Shift::same);
-    for shifts in
-        [Shifts::Zolotarev, Shifts::Leja, Shifts::Projection, Shifts::Bounds(Box::new(bounds))]
-    {
+    for shifts in [
+        ShiftStrategy::Zolotarev,
+        ShiftStrategy::Leja,
+        ShiftStrategy::Projection,
+        ShiftStrategy::Bounds(Box::new(bounds)),
+    ] {
         solved(&a, None, &with(shifts));
     }
-    let report = solved(&a, None, &with(Shifts::Given(given.to_vec()))).report;
+    let report = solved(&a, None, &with(ShiftStrategy::Given(given.to_vec()))).report;
     let used: Vec<_> = report.shifts[..4].iter().map(|step| step.p).collect();
     assert_eq!(used, [given[0].p, given[0].p.conj(), given[1].p, given[0].p]);
     assert_eq!(report.factorizations, 2);
-    solved(&a, None, &Options::default().with_memory(0));
-    let result = Lyapunov::new(&a, None, &with(Shifts::Given(vec![Shift::same(1.0)])));
+    solved(&a, None, &Options::default().with_memory_limit(0));
+    let result = Lyapunov::new(&a, None, &with(ShiftStrategy::Given(vec![Shift::same(1.0)])));
     assert!(matches!(result, Err(Error::Shift { .. })));
 }
 
@@ -121,7 +124,7 @@ fn with_mass_and_transposed<T: Scalar>(twist: T) {
     let c = random::<T>(&mut Rng::with_seed(2), 3, 90);
     for upper in [1.0, 0.5] {
         let mass = toeplitz(90, &[T::ONE + twist, T::from(4.0), (T::ONE - twist) * upper]);
-        for options in [by(Method::Adi), by(Method::Direct), with(Shifts::Projection)] {
+        for options in [by(Method::Adi), by(Method::Direct), with(ShiftStrategy::Projection)] {
             solved(&a, Some(&mass), &options);
             let gramian =
                 Lyapunov::transposed(&a, Some(&mass), &options).unwrap().solve(c.view()).unwrap();
@@ -177,9 +180,11 @@ fn an_unstable_matrix_is_reported_even_if_b_misses_the_mode() {
     ];
     for (case, a) in cases.iter().enumerate() {
         let b = Array2::from_shape_fn((a.order(), 1), |(k, _)| f64::from(k > 1));
-        for options in
-            [Options::default(), by(Method::Adi), with(Shifts::Given(vec![Shift::same(-1.1)]))]
-        {
+        for options in [
+            Options::default(),
+            by(Method::Adi),
+            with(ShiftStrategy::Given(vec![Shift::same(-1.1)])),
+        ] {
             let result = Lyapunov::new(a, None, &options).and_then(|mut it| it.solve(b.view()));
             let result = result.map(|gramian| gramian.report.outcome.status);
             assert!(

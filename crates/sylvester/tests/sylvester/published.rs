@@ -19,7 +19,7 @@ fn hankel_singular_values_match_the_published_ones() {
         let read =
             |file| DataFile::read(Path::new(&data).join("lyap").join(name).join(file)).unwrap();
         let a = read("A.mtx").into_sparse::<f64>().unwrap();
-        let [b, c] = ["B.mtx", "C.mtx"].map(|file| read(file).into_matrix().unwrap());
+        let [b, c] = ["B.mtx", "C.mtx"].map(|file| read(file).into_dense().unwrap());
         let published = read("hsv.txt").into_array::<f64>().unwrap();
         let largest = published.fold(0.0, |most: f64, &value| most.max(value));
         for options in [Options::default(), by(Method::Adi)] {

@@ -18,7 +18,8 @@ pub(super) fn reynolds<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> Vec<Reynolds>
 
 /// Advice, if the matrix comes from a problem whose central scheme does not resolve the flow.
 pub(crate) fn note_on_oscillation<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> Option<String> {
-    let remedy = match matrix.discretization()?.convection()? {
+    let discretization = matrix.discretization()?;
+    let remedy = match (discretization.scheme(), discretization.convection()?) {
         (Scheme::FiniteDifferences, Convection::Central) => "`exponential` or `upwind`",
         (_, Convection::Central) => "`supg`",
         _ => return None,

@@ -1,9 +1,9 @@
 //! The regions around a spectrum that the size of the matrix allows.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zolotarev_core::Scalar;
 use zolotarev_core::region::Region;
-use zolotarev_spectral::{self as spectral, Bound, Lanczos, gerschgorin, separable};
+use zolotarev_spectral::{self as spectral, Enclosure, Lanczos, gerschgorin, separable};
 
 use super::{DENSE_ORDER, FACTORISABLE_ORDER};
 use crate::{Error, SystemMatrix};
@@ -14,11 +14,11 @@ const ACCURACY: f64 = 0.01;
 const LANCZOS_WORK: usize = 20_000_000;
 
 /// A region that holds a spectrum, or is thought to.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Enclosure {
+pub struct SpectralBound {
     /// How it was found: `gerschgorin`, `bendixson`, `starke` or `field-of-values`.
-    pub name: &'static str,
+    pub name: String,
     /// Whether it is that of `W⁻¹ A`, the conditioned operator of ADI, and not that of `A`.
     pub conditioned: bool,
     /// Whether it is proven, rounding included, or only estimated.
@@ -27,43 +27,45 @@ pub struct Enclosure {
     pub region: Region,
 }
 
-pub(super) fn all<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> Result<Vec<Enclosure>, Error> {
+pub(super) fn all<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> Result<Vec<SpectralBound>, Error> {
     let (a, order, is_normal) = (matrix.sparse(), matrix.order(), matrix.is_hermitian());
     let mut list = Vec::new();
     // A bound that cannot be had is left out, and the others still stand.
-    let mut add = |name, conditioned, bound: Result<Bound<Region>, spectral::Error>| {
-        list.extend(bound.map(|bound| Enclosure {
+    let mut add = |name: &str, conditioned, found: Option<(Region, bool)>| {
+        let name = name.to_owned();
+        list.extend(found.map(|(region, proven)| SpectralBound {
             name,
             conditioned,
-            proven: bound.is_proven(),
-            region: bound.into_inner(),
+            proven,
+            region,
         }));
     };
-    add("gerschgorin", false, Ok(gerschgorin::rectangle(a)?.into()));
+    add("gerschgorin", false, proven(Ok(gerschgorin::rectangle(a)?)));
     if order <= FACTORISABLE_ORDER {
-        add("bendixson", false, spectral::matrix::bendixson(a, ACCURACY).map(Into::into));
+        add("bendixson", false, proven(spectral::matrix::bendixson(a, ACCURACY)));
         if !is_normal {
-            add("starke", false, spectral::matrix::starke(a, ACCURACY).map(Into::into));
+            add("starke", false, proven(spectral::matrix::starke(a, ACCURACY)));
         }
         if !is_normal && order <= DENSE_ORDER {
-            add(
-                "field-of-values",
-                false,
-                spectral::matrix::field_of_values(a, 0.1).map(Into::into),
-            );
+            add("field-of-values", false, proven(spectral::matrix::field_of_values(a, 0.1)));
         }
     } else if matrix.separable().is_none() {
         let lanczos = Lanczos::new().with_max_steps((LANCZOS_WORK / order).clamp(10, 300));
-        add("bendixson", false, lanczos.bendixson(a).map(Into::into));
+        let estimate = lanczos.bendixson(a).ok();
+        add("bendixson", false, estimate.map(|found| (found.into_inner().into(), false)));
     }
     if let Some(operator) = matrix.separable() {
-        add("bendixson", true, separable::bendixson(operator, ACCURACY).map(Into::into));
+        add("bendixson", true, proven(separable::bendixson(operator, ACCURACY)));
         if !is_normal {
-            add("starke", true, separable::starke(operator, ACCURACY).map(Into::into));
+            add("starke", true, proven(separable::starke(operator, ACCURACY)));
         }
         if !is_normal && operator.shape().extents().iter().all(|&n| n <= FACTORISABLE_ORDER) {
-            add("field-of-values", true, separable::field_of_values(operator, 0.1).map(Into::into));
+            add("field-of-values", true, proven(separable::field_of_values(operator, 0.1)));
         }
     }
     Ok(list)
+}
+
+fn proven(found: Result<Enclosure<impl Into<Region>>, spectral::Error>) -> Option<(Region, bool)> {
+    Some((found.ok()?.into_inner().into(), true))
 }

@@ -3,13 +3,13 @@
 mod convection;
 mod enclosures;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use zolotarev_core::{Complex64, Scalar};
 use zolotarev_spectral::dense;
 use zolotarev_spectral::measures::{self, Reynolds};
 
 pub(crate) use convection::note_on_oscillation;
-pub use enclosures::Enclosure;
+pub use enclosures::SpectralBound;
 
 use crate::engine::{self, Description};
 use crate::{Error, Method, Options, Parameters, Prediction, SystemMatrix, auto, methods};
@@ -21,7 +21,7 @@ const DENSE_ORDER: usize = 1024;
 const FACTORISABLE_ORDER: usize = 10_000;
 
 /// The structure and the spectrum of a matrix, and the prospects of every method.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Analysis {
     /// The order of the matrix.
@@ -46,7 +46,7 @@ pub struct Analysis {
     /// condition of Starke's similarity. It is left out where it would need a large factorisation.
     pub similarity_digits: Option<f64>,
     /// Regions around the spectrum.
-    pub enclosures: Vec<Enclosure>,
+    pub enclosures: Vec<SpectralBound>,
     /// The eigenvalues of the matrix, if its order is at most 1024.
     pub eigenvalues: Option<Vec<Complex64>>,
     /// The methods that apply.
@@ -60,7 +60,7 @@ pub struct Analysis {
 }
 
 /// What a method would run with, and how fast it should be.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Forecast {
     /// The method.
@@ -78,7 +78,7 @@ pub struct Forecast {
 }
 
 /// Why a method does not apply.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Objection {
     /// The method.
@@ -88,7 +88,7 @@ pub struct Objection {
 }
 
 /// A method that the automatic choice would try.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Attempt {
     /// The method.
@@ -107,19 +107,20 @@ pub struct Attempt {
 ///
 /// ```
 /// use zolotarev::core::Tridiagonal;
-/// use zolotarev::{Method, Options, Separable, SystemMatrix};
+/// use zolotarev::{Method, Options, Separable};
 ///
 /// let axis = (Tridiagonal::toeplitz(100, [-1.0, 2.0, -1.0])?, vec![1.0; 100]);
 /// let poisson = Separable::new([axis.clone(), axis])?;
-/// let analysis = zolotarev::analyze(&SystemMatrix::from(&poisson), &Options::default())?;
+/// let analysis = zolotarev::analyze(&poisson, &Options::default())?;
 /// let sor = analysis.methods.iter().find(|forecast| forecast.method == Method::Sor).unwrap();
 /// assert!((sor.parameters.omega[0].re - 1.9397).abs() < 1e-4);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn analyze<'a, T: Scalar>(
-    matrix: &'a SystemMatrix<'a, T>,
+    matrix: impl Into<SystemMatrix<'a, T>>,
     options: &Options,
 ) -> Result<Analysis, Error> {
+    let matrix = &matrix.into();
     let _span = tracing::info_span!("analyze", unknowns = matrix.order()).entered();
     options.check()?;
     let (order, symmetric, separable) =

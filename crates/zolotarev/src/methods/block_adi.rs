@@ -9,7 +9,7 @@ use zolotarev_krylov::{Fgmres, Krylov};
 use zolotarev_params::adi::Shift;
 use zolotarev_params::block_adi::{candidates, cycle, winner};
 use zolotarev_stationary::StepPreconditioner;
-use zolotarev_stationary::block_adi::{BlockAdiOptions, Coarsened};
+use zolotarev_stationary::block_adi::{BlockAdi, BlockAdiOptions, Coarsened};
 
 use super::{Plan, adi, complex};
 use crate::{Error, Method, Options, Parameters, SystemMatrix, Variant};
@@ -41,7 +41,9 @@ pub(super) fn plan<'a, T: Scalar>(
     let weight = adi::diagonal_weight(stencil);
     let steps = match &options.shifts {
         Some(steps) => steps.clone(),
-        None => layout.shifts(stencil, &weight, matrix.sign(), options.cycle.unwrap_or(CYCLE))?,
+        None => {
+            layout.shifts(stencil, &weight, matrix.sign(), options.cycle_length.unwrap_or(CYCLE))?
+        }
     };
     let reason = "takes only real shifts on a real system";
     let shifts = complex::native::<T>(adi::single(Method::BlockAdi, &steps)?)
@@ -51,7 +53,7 @@ pub(super) fn plan<'a, T: Scalar>(
         variant: options.variant,
         ..adi::reported(&steps)
     };
-    let build = move || layout.options(&weight).factor(stencil, shifts);
+    let build = move || BlockAdi::new(stencil, shifts, &layout.options(&weight));
     Ok(Plan::new(parameters.into(), build).accelerated_by(Method::Fgmres))
 }
 
@@ -64,7 +66,7 @@ struct Layout {
 impl Layout {
     fn options(self, weight: &[f64]) -> BlockAdiOptions<'_> {
         let options = BlockAdiOptions::new(self.width).with_weight(weight);
-        if self.slabs { options.slabs() } else { options }
+        if self.slabs { options.with_slabs(true) } else { options }
     }
 
     fn shifts<T: Scalar>(
@@ -103,7 +105,7 @@ impl Layout {
         shifts: Vec<T>,
     ) -> Result<f64, Error> {
         let mut preconditioner =
-            StepPreconditioner::new(a, self.options(weight).factor(a, shifts)?)?;
+            StepPreconditioner::new(a, BlockAdi::new(a, shifts, &self.options(weight))?)?;
         // The paper starts from a random vector. This sequence is as rough, and needs no seed.
         let rough = |i: usize| T::from(((i as f64).powi(2) * std::f64::consts::SQRT_2).fract());
         let error: Vec<T> = (1..=a.order()).map(rough).collect();

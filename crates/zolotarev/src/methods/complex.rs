@@ -50,8 +50,8 @@ impl<T: Scalar, S: Step<f64>> Step<T> for OnReals<S> {
         self.0.steps(count, &AsReal(a), cast_slice(b), cast_slice_mut(r), cast_slice_mut(u));
     }
 
-    fn cycle(&self) -> usize {
-        self.0.cycle()
+    fn cycle_length(&self) -> usize {
+        self.0.cycle_length()
     }
 
     fn restart(&mut self) {

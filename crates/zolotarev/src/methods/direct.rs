@@ -3,7 +3,7 @@
 use zolotarev_core::{Operator, Preconditioner, Scalar, SparseMatrix};
 use zolotarev_direct::sparse::{CholeskyAnalysis, LuAnalysis};
 use zolotarev_direct::{Diagonalization, Factorization};
-use zolotarev_io::check_memory;
+use zolotarev_io::internal::check_memory;
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_stationary::Step;
 
@@ -93,13 +93,13 @@ fn factorise<T: Scalar>(a: &SparseMatrix<T>) -> Result<Refinement<T>, Error> {
     if might_be_definite {
         let analysis = CholeskyAnalysis::new(a)?;
         fits(analysis.memory::<T>())?;
-        if let Ok(factors) = analysis.factor(a) {
+        if let Ok(factors) = analysis.factorize(a) {
             return Ok(Refinement(factors));
         }
     }
     let analysis = LuAnalysis::new(a)?;
     fits(analysis.memory::<T>())?;
-    Ok(Refinement(analysis.factor(a)?))
+    Ok(Refinement(analysis.factorize(a)?))
 }
 
 struct Refinement<T>(Factorization<T>);

@@ -3,9 +3,9 @@
 
 use zolotarev_core::region::{Ellipse, Rectangle, Region};
 use zolotarev_core::{Axis, Scalar, Separable, Tridiagonal};
-use zolotarev_params::splitting::{Hermitian, SkewHermitian};
+use zolotarev_params::hermitian::{Hermitian, SkewHermitian};
 use zolotarev_params::two_step::TwoStep;
-use zolotarev_spectral::{hermitian_skew, jacobi};
+use zolotarev_spectral::{hermitian, jacobi};
 use zolotarev_stationary::acceleration::{Recurrence, SemiIteration};
 use zolotarev_stationary::hermitian::{ConcusGolubWidlund, Parts};
 
@@ -134,7 +134,7 @@ fn step<'a, T: Scalar>(
     let recurrence = ellipse.map(Recurrence::two_step).transpose()?;
     let parts = Parts::new(a)?;
     let (plain, count) =
-        if is_skew { (parts.skew(omega)?, 2) } else { (parts.hermitian(omega)?, 1) };
+        if is_skew { (parts.skew_hermitian(omega)?, 2) } else { (parts.hermitian(omega)?, 1) };
     Ok(match recurrence {
         Some(recurrence) => Box::new(SemiIteration::around(a, plain, count, recurrence)?),
         None => Box::new(plain),
@@ -149,7 +149,7 @@ fn field<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> Result<Rectangle, Error> {
         }
         let sign = matrix.sign();
         let positive = matrix.sparse().map(|_, _, value| value * sign);
-        let extremes = hermitian_skew::enclose(&positive, ACCURACY)?;
+        let extremes = hermitian::enclose(&positive, ACCURACY)?;
         Ok(Rectangle::symmetric(extremes.alpha, extremes.beta, extremes.gamma)?)
     };
     cached(&matrix.surveys().splitting, compute).copied()
@@ -165,7 +165,7 @@ fn separable_field<T: Scalar>(operator: &Separable<T>) -> Option<Rectangle> {
             line.diagonal().iter().all(|entry| entry.im() == 0.0).then_some(())?;
             let (lower, upper, n) = (line.lower(), line.upper(), line.lower().len());
             let mean = |own: T, opposite: T| (own + opposite.conj() * sign) * 0.5;
-            let part = Tridiagonal::from_rows(
+            let part = Tridiagonal::from_bands(
                 (0..n).map(|i| mean(lower[i], upper[(i + n - 1) % n])).collect(),
                 line.diagonal().to_vec(),
                 (0..n).map(|i| mean(upper[i], lower[(i + 1) % n])).collect(),

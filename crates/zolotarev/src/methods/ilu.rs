@@ -1,7 +1,7 @@
 //! Incomplete factorisations. No theory gives their rate, and they belong inside a Krylov method.
 
 use zolotarev_core::Scalar;
-use zolotarev_stationary::ilu::IluOptions;
+use zolotarev_stationary::ilu::{Ilu, IluOptions};
 
 use super::Plan;
 use crate::{Method, Options, Parameters, SystemMatrix};
@@ -26,7 +26,8 @@ pub(super) fn plan<'a, T: Scalar>(
         rule = IluOptions::threshold(fill, drop);
     }
     if matrix.null_space().is_some() {
-        rule = rule.repair_pivots(SINGULAR_PIVOT);
+        rule = rule.with_pivot_floor(SINGULAR_PIVOT);
     }
-    Plan::new(parameters.into(), move || rule.factor(matrix.given())).accelerated_by(Method::Fgmres)
+    Plan::new(parameters.into(), move || Ilu::new(matrix.given(), &rule))
+        .accelerated_by(Method::Fgmres)
 }

@@ -15,8 +15,8 @@ use zolotarev_stationary::{Driver, Step};
 use super::Plan;
 use crate::engine::{self, Description, Engine, Task};
 use crate::{
-    Error, Method, MultigridCycle, MultigridParameters, Options, Parameters, Precision, Smoother,
-    Start, SystemMatrix,
+    Cycle, Error, Method, MultigridParameters, Options, Parameters, Precision, Smoother, Start,
+    SystemMatrix,
 };
 
 /// A cycle that leaves more of the residual than this is worth the cost of a Krylov method.
@@ -44,7 +44,7 @@ fn settings<T: Scalar>(stencil: &Stencil<T>, options: &Options) -> MultigridPara
     let twice =
         for_cg || is_periodic || smoother != Smoother::IncompleteLines || oscillates(stencil);
     MultigridParameters {
-        cycle: options.multigrid_cycle.unwrap_or(MultigridCycle::V),
+        cycle: options.multigrid_cycle.unwrap_or(Cycle::V),
         smoother,
         sweeps: [usize::from(twice), 1],
         precision: options.precision.unwrap_or(if for_cg || stencil.order() <= IN_CACHE {
@@ -56,27 +56,15 @@ fn settings<T: Scalar>(stencil: &Stencil<T>, options: &Options) -> MultigridPara
 }
 
 fn layer_options(settings: MultigridParameters) -> MultigridOptions {
-    let precision = match settings.precision {
-        Precision::Single => layer::Precision::Single,
-        Precision::Double => layer::Precision::Double,
-    };
     let [before, after] = settings.sweeps;
     let options = MultigridOptions::default()
-        .with_cycle(layer_cycle(settings.cycle))
+        .with_cycle(settings.cycle)
         .with_sweeps(before, after)
-        .with_precision(precision);
+        .with_precision(settings.precision);
     match settings.smoother {
         Smoother::IncompleteLines => options,
         Smoother::AlternatingLines => options.with_smoother(layer::AlternatingLines),
         Smoother::Adi => options.with_smoother(layer::AdiSweeps),
-    }
-}
-
-fn layer_cycle(cycle: MultigridCycle) -> layer::Cycle {
-    match cycle {
-        MultigridCycle::V => layer::Cycle::V,
-        MultigridCycle::F => layer::Cycle::F,
-        MultigridCycle::W => layer::Cycle::W,
     }
 }
 
@@ -176,7 +164,7 @@ pub(crate) struct Adaptive<'a, T> {
     cycles: Cycles,
     settings: MultigridParameters,
     /// The cycle to go on with once the first proves slow.
-    stronger: MultigridCycle,
+    stronger: Cycle,
     /// `None` once plain cycles have proved slow.
     driver: Option<Driver<T>>,
     fgmres: Fgmres<T>,
@@ -203,9 +191,9 @@ impl<'a, T: Scalar> Adaptive<'a, T> {
             cycles: Cycles::new(stencil, settings)?,
             settings,
             stronger: options.multigrid_cycle.unwrap_or(if coarse_grids_help {
-                MultigridCycle::F
+                Cycle::F
             } else {
-                MultigridCycle::V
+                Cycle::V
             }),
             driver: (!T::IS_COMPLEX).then(Driver::new),
             fgmres: Fgmres::new(options.restart)?,
@@ -263,7 +251,7 @@ impl<T: Scalar> Engine<T> for Adaptive<'_, T> {
                 self.driver = None;
             }
             (self.settings.cycle, start) = (self.stronger, Start::Guess);
-            self.cycles.multigrid.set_cycle(layer_cycle(self.stronger));
+            self.cycles.multigrid.set_cycle(self.stronger);
         }
     }
 

@@ -50,17 +50,17 @@ impl Options {
         let faults = [
             (self.restart == 0, "restart length", "is 0; give at least 1"),
             (
-                self.cycle.is_some_and(|cycle| !(1..=MAX_COUNT).contains(&cycle)),
+                self.cycle_length.is_some_and(|cycle| !(1..=MAX_COUNT).contains(&cycle)),
                 "cycle length",
                 "is out of range; give at least 1 and at most 4096",
             ),
             (
-                self.cycle.is_some() && is_alone && !WITH_SHIFTS.contains(&method),
+                self.cycle_length.is_some() && is_alone && !WITH_SHIFTS.contains(&method),
                 "cycle length",
                 "applies to this method only as a preconditioner; accelerate it, or leave that out",
             ),
             (
-                has_shifts && (self.cycle.is_some() || self.shift_region.is_some()),
+                has_shifts && (self.cycle_length.is_some() || self.shift_region.is_some()),
                 "shifts",
                 "are given, so no count or region is needed to derive them; leave one out",
             ),

@@ -1,58 +1,9 @@
-//! The options that are one of a few names.
+//! The options that are one of a few names, and that no layer has.
 
-use std::fmt;
-use std::str::FromStr;
-
-use serde::{Deserialize, Serialize};
 use zolotarev_core::Axis;
+use zolotarev_core::internal::named;
 
-use crate::Error;
-
-macro_rules! choice {
-    ($(#[$doc:meta])* $choice:ident = $what:literal {
-        $($(#[$variant_doc:meta])* $variant:ident = $name:literal,)*
-    }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-        #[non_exhaustive]
-        pub enum $choice {
-            $($(#[$variant_doc])* #[serde(rename = $name)] $variant,)*
-        }
-
-        impl $choice {
-            /// Every choice.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// The name on the command line and in reports.
-            pub const fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                }
-            }
-        }
-
-        impl fmt::Display for $choice {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(self.name())
-            }
-        }
-
-        impl FromStr for $choice {
-            type Err = Error;
-
-            fn from_str(name: &str) -> Result<Self, Error> {
-                let found = Self::ALL.iter().find(|choice| choice.name().eq_ignore_ascii_case(name));
-                found.copied().ok_or_else(|| Error::UnknownChoice {
-                    what: $what,
-                    name: name.to_owned(),
-                    names: &[$($name),*],
-                })
-            }
-        }
-    };
-}
-
-choice! {
+named! {
     /// A form of a method that has several.
     Variant = "variant" {
         /// The basic form of any of the methods below.
@@ -74,7 +25,7 @@ choice! {
     }
 }
 
-choice! {
+named! {
     /// The unknowns that a relaxation solves for together.
     Blocks = "kind of block" {
         /// Each on its own.
@@ -102,17 +53,7 @@ impl Blocks {
     }
 }
 
-choice! {
-    /// The order in which a sweep visits the blocks.
-    Ordering = "ordering" {
-        /// By index, on one thread.
-        Natural = "natural",
-        /// Every other block and then the rest, on all threads. For lines this is zebra order.
-        RedBlack = "red-black",
-    }
-}
-
-choice! {
+named! {
     /// What the shifts of ADI are fitted to when `H` and `V` commute but are not normal.
     ShiftRegion = "region for shifts" {
         /// Weighted fields of values, which bound the residual from the first cycle on.
@@ -122,19 +63,7 @@ choice! {
     }
 }
 
-choice! {
-    /// How each level of multigrid calls on the next coarser one.
-    MultigridCycle = "multigrid cycle" {
-        /// Once.
-        V = "v",
-        /// By an F-cycle and then a V-cycle.
-        F = "f",
-        /// Twice.
-        W = "w",
-    }
-}
-
-choice! {
+named! {
     /// What multigrid smooths each level with.
     Smoother = "smoother" {
         /// An incomplete factorisation by x-lines: much the fastest.
@@ -143,15 +72,5 @@ choice! {
         AlternatingLines = "alternating-lines",
         /// Two ADI steps.
         Adi = "adi",
-    }
-}
-
-choice! {
-    /// The numbers inside a multigrid cycle. Residuals and iterates are always double.
-    Precision = "precision" {
-        /// Half the memory and traffic.
-        Single = "single",
-        /// For conjugate gradients, and for extreme contrast or anisotropy.
-        Double = "double",
     }
 }

@@ -9,9 +9,9 @@ use zolotarev_core::region::Ellipse;
 use zolotarev_core::{Complex64, Stopping};
 use zolotarev_params::adi::Shift;
 
-pub use choices::{Blocks, MultigridCycle, Ordering, Precision, ShiftRegion, Smoother, Variant};
+pub use choices::{Blocks, ShiftRegion, Smoother, Variant};
 
-use crate::Method;
+use crate::{Cycle, Method, Precision, SweepOrder};
 
 /// The choices of a solve. The default leaves them all to Zolotarev, with a tolerance of 1e-8.
 ///
@@ -33,15 +33,15 @@ pub struct Options {
     /// None, one, or those of red and black.
     pub(crate) omega: Vec<Complex64>,
     pub(crate) shift_region: Option<ShiftRegion>,
-    pub(crate) cycle: Option<usize>,
+    pub(crate) cycle_length: Option<usize>,
     pub(crate) variant: Option<Variant>,
     pub(crate) blocks: Option<Blocks>,
-    pub(crate) ordering: Option<Ordering>,
+    pub(crate) ordering: Option<SweepOrder>,
     pub(crate) ellipse: Option<Ellipse>,
     pub(crate) stripe_width: Option<usize>,
     pub(crate) fill: Option<usize>,
     pub(crate) drop_tolerance: Option<f64>,
-    pub(crate) multigrid_cycle: Option<MultigridCycle>,
+    pub(crate) multigrid_cycle: Option<Cycle>,
     pub(crate) smoother: Option<Smoother>,
     pub(crate) precision: Option<Precision>,
 }
@@ -58,7 +58,7 @@ impl Default for Options {
             shifts: None,
             omega: Vec::new(),
             shift_region: None,
-            cycle: None,
+            cycle_length: None,
             variant: None,
             blocks: None,
             ordering: None,
@@ -138,8 +138,8 @@ impl Options {
     /// Sets the number of shifts of an ADI method. For another method as a preconditioner, it is
     /// the number of steps in one application.
     #[must_use]
-    pub fn with_cycle(self, cycle: usize) -> Self {
-        Self { cycle: Some(cycle), ..self }
+    pub fn with_cycle_length(self, cycle_length: usize) -> Self {
+        Self { cycle_length: Some(cycle_length), ..self }
     }
 
     /// Chooses among the forms of a method.
@@ -156,7 +156,7 @@ impl Options {
 
     /// Chooses the order of the sweeps of Gauss-Seidel, SOR and SSOR.
     #[must_use]
-    pub fn with_ordering(self, ordering: Ordering) -> Self {
+    pub fn with_ordering(self, ordering: SweepOrder) -> Self {
         Self { ordering: Some(ordering), ..self }
     }
 
@@ -187,7 +187,7 @@ impl Options {
 
     /// Chooses the cycle of multigrid.
     #[must_use]
-    pub fn with_multigrid_cycle(self, cycle: MultigridCycle) -> Self {
+    pub fn with_multigrid_cycle(self, cycle: Cycle) -> Self {
         Self { multigrid_cycle: Some(cycle), ..self }
     }
 

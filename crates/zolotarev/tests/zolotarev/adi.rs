@@ -70,7 +70,7 @@ fn the_promise_is_kept_on_rings_and_for_given_shifts_and_counts() {
     let ring = assemble(torus(&[30, 30]), Walls::Dirichlet, 0.01, |_, _| [1.0, 0.0]);
     assert_kept(&solved(&ring, &using(Method::Adi)));
     let a = poisson(&[31, 31]);
-    let counted = solved(&a, &using(Method::Adi).with_cycle(4));
+    let counted = solved(&a, &using(Method::Adi).with_cycle_length(4));
     assert_eq!(counted.parameters.shifts.len(), 4);
     assert_kept(&counted);
 
@@ -176,7 +176,7 @@ fn jumps_in_the_diffusion_call_for_closer_shifts() {
     let (a, b) = (inclusions(64), random(5, 64 * 64));
     let options = using(Method::Adi).with_stopping(within(1e-6, 40));
     assert!(run(&a, &b, &options).unwrap().1.is_converged());
-    assert!(!run(&a, &b, &options.with_cycle(6)).unwrap().1.is_converged());
+    assert!(!run(&a, &b, &options.with_cycle_length(6)).unwrap().1.is_converged());
 }
 
 #[test]

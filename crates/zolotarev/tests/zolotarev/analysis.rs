@@ -1,13 +1,13 @@
 //! What `analyze` says, against what solves then do.
 
 use zolotarev::discretize::{Condition, Convection, Grid, Nodes, Problem, Scheme};
-use zolotarev::{Analysis, Method, Options, Stencil, SystemMatrix, analyze};
+use zolotarev::{Analysis, Method, Options, Stencil, analyze};
 
 use crate::checker::*;
 use crate::gallery::*;
 
 fn analysed(a: &Stencil<f64>) -> Analysis {
-    analyze(&SystemMatrix::from(a), &Options::default()).unwrap()
+    analyze(a, &Options::default()).unwrap()
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use serde_json::{from_str, json, to_value};
 use zolotarev::core::region::Ellipse;
 use zolotarev::params::adi::Shift;
-use zolotarev::{Blocks, Complex64, Method, Options, Ordering, ShiftRegion, Variant};
+use zolotarev::{Blocks, Complex64, Method, Options, ShiftRegion, SweepOrder, Variant};
 
 use crate::checker::*;
 use crate::gallery::*;
@@ -19,10 +19,10 @@ fn every_option_survives_a_round_trip() {
         .with_shifts([Shift::same(2.0), Shift::new(Complex64::new(1.0, -1.0), 3.0)])
         .with_omegas([Complex64::new(1.0, 0.5), 0.5.into()])
         .with_shift_region(ShiftRegion::Eigenvalues)
-        .with_cycle(3)
+        .with_cycle_length(3)
         .with_variant(Variant::HybridDisc)
         .with_blocks(Blocks::YLines)
-        .with_ordering(Ordering::RedBlack)
+        .with_ordering(SweepOrder::RedBlack)
         .with_ellipse(Ellipse::new(1.0, 0.5, 0.25).unwrap())
         .with_stripe_width(2)
         .with_fill(7)
@@ -48,7 +48,7 @@ fn faulty_keys_and_values_are_named() {
         let message = from_str::<Options>(&written.to_string()).unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
-    assert!("zigzag".parse::<Ordering>().unwrap_err().to_string().contains("natural, red-black"));
+    assert!("zigzag".parse::<SweepOrder>().unwrap_err().to_string().contains("natural, red-black"));
 }
 
 #[test]
@@ -65,12 +65,12 @@ fn a_parameter_is_never_ignored() {
         (using(Sor).with_variant(Variant::Hybrid), "skew-hermitian"),
         (using(Sor).with_omega(2.0), "Kahan"),
         (using(Sor).with_omega(f64::NAN), "finite"),
-        (using(Sor).with_cycle(3), "only as a preconditioner"),
+        (using(Sor).with_cycle_length(3), "only as a preconditioner"),
         (using(Sor).with_preconditioner(Ilu0), "takes no preconditioner"),
         (using(LineSor).with_blocks(Blocks::ZLines), "does not have"),
         (using(Hermitian).with_omega(-1.0), "real and positive"),
         (using(Adi).with_shifts([]), "at least"),
-        (using(Adi).with_cycle(0), "out of range"),
+        (using(Adi).with_cycle_length(0), "out of range"),
         (using(Douglas).with_shifts([Shift::new(1.0, 2.0)]), "one shift for each step"),
         (using(Ilut).with_drop_tolerance(2.0), "drop tolerance"),
         (using(Chebyshev).with_ellipse(Ellipse::new(1.0, 2.0, 0.0).unwrap()), "origin"),
@@ -87,7 +87,8 @@ fn more_fill_and_more_steps_save_iterations() {
     let ilut = |fill| solved(&a, &using(Method::Ilut).with_fill(fill)).iterations;
     assert!(2 * ilut(20) < ilut(0));
     let sweeps = |steps| {
-        solved(&a, &using(Method::GaussSeidel).with_acceleration(true).with_cycle(steps)).iterations
+        solved(&a, &using(Method::GaussSeidel).with_acceleration(true).with_cycle_length(steps))
+            .iterations
     };
     assert!(2 * sweeps(8) < sweeps(1));
 }

@@ -159,7 +159,7 @@ fn a_nan_is_an_input_error() {
     faulty[5] = f64::NAN;
     for method in solvers() {
         for (b, guess) in [(&faulty, &sound), (&sound, &faulty)] {
-            assert!(matches!(run_from(&a, b, Some(guess), &using(method)), Err(Error::Input(_))));
+            assert!(matches!(run_from(&a, b, Some(guess), &using(method)), Err(Error::Core(_))));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use zolotarev::Method::*;
 use zolotarev::core::region::Ellipse;
-use zolotarev::{Blocks, Complex64, Options, Ordering, Prediction, Report, Stencil, Variant};
+use zolotarev::{Blocks, Complex64, Options, Prediction, Report, Stencil, SweepOrder, Variant};
 
 use crate::checker::*;
 use crate::gallery::*;
@@ -20,7 +20,7 @@ fn the_model_problem_gets_the_classical_factors() {
     let cosine = (PI / 32.0).cos();
     let young = |mu: f64| 2.0 / (1.0 + (1.0 - mu * mu).sqrt());
     for (method, omega) in [(Sor, young(cosine)), (LineSor, young(cosine / (2.0 - cosine)))] {
-        for ordering in [Ordering::Natural, Ordering::RedBlack] {
+        for ordering in [SweepOrder::Natural, SweepOrder::RedBlack] {
             let report = solved(&a, &using(method).with_ordering(ordering));
             assert_near(report.parameters.omega[0].re, omega, 1e-7);
             assert_near(report.predicted_factor.unwrap(), omega - 1.0, 1e-6);

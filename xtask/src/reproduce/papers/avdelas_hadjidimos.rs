@@ -5,13 +5,13 @@ use std::f64::consts::PI;
 use anyhow::Result;
 use zolotarev::core::region::{BowTie, Interval, Orientation, Region};
 use zolotarev::core::{Axis, Pattern, Shape};
-use zolotarev::params::splitting::SkewHermitian;
+use zolotarev::params::hermitian::SkewHermitian;
 use zolotarev::params::two_step::TwoStep;
 use zolotarev::params::{self, Relaxation, sor};
 use zolotarev::spectral::jacobi::{ConvectionDiffusion, Direction};
 use zolotarev::stationary::Step;
 use zolotarev::stationary::acceleration::{Recurrence, SemiIteration};
-use zolotarev::stationary::relaxation::{Blocks, CyclicReduction, Jor, Order, Sor};
+use zolotarev::stationary::relaxation::{CyclicReduction, Jor, Partition, Sor, SweepOrder};
 use zolotarev::{Stencil, Stopping};
 
 use super::Paper;
@@ -223,7 +223,7 @@ fn ellipses(page: &mut Page) -> Result<()> {
 
 /// MSOR (2.1), the two-step method (2.2) and its cyclically reduced form (2.6), by lines.
 fn methods<'a>(a: &'a Stencil<f64>, best: &TwoStep) -> Result<[Box<dyn Step<f64> + 'a>; 3]> {
-    let lines = || Blocks::lines(a, Axis::X);
+    let lines = || Partition::lines(a, Axis::X);
     let recurrence = || Recurrence::two_step(best.ellipse());
     Ok([
         Box::new(Sor::modified(lines()?, best.msor().map(|omega| omega.re))?),
@@ -252,7 +252,8 @@ fn long_runs(page: &mut Page) -> Result<()> {
         cells.extend(methods(&a, &best)?.map(|mut step| attains(&mut *step, best.factor())));
         cells.extend(match best_sor(bow_tie)? {
             Some(sor) => {
-                let mut zebra = Sor::new(Blocks::lines(&a, Axis::X)?, Order::Coloured, sor.omega)?;
+                let mut zebra =
+                    Sor::new(Partition::lines(&a, Axis::X)?, SweepOrder::RedBlack, sor.omega)?;
                 [shown(sor.factor).into(), attains(&mut zebra, sor.factor)]
             }
             None => ["none".into(), "".into()],

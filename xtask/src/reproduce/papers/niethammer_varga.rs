@@ -5,8 +5,8 @@ use zolotarev::core::region::{Interval, Region};
 use zolotarev::core::{Matrix, Pattern, Shape};
 use zolotarev::ndarray::{Array2, array, linalg::kron};
 use zolotarev::params::Relaxation;
-use zolotarev::params::splitting::{Hermitian, SkewHermitian};
-use zolotarev::spectral::hermitian_skew::{self, Extremes};
+use zolotarev::params::hermitian::{Hermitian, SkewHermitian};
+use zolotarev::spectral::hermitian::{self, Extremes};
 use zolotarev::stationary::Step;
 use zolotarev::stationary::acceleration::{Recurrence, SemiIteration};
 use zolotarev::stationary::hermitian::Parts;
@@ -54,7 +54,7 @@ struct Case {
 
 impl Case {
     fn new(a: SparseMatrix<f64>) -> Result<Self> {
-        let extremes = hermitian_skew::enclose(&a, 1e-10)?.into_inner();
+        let extremes = hermitian::enclose(&a, 1e-10)?.into_inner();
         let f = Interval::new(extremes.alpha, extremes.beta)?;
         let (hermitian, skew) = (Hermitian::new(f, extremes.gamma)?, SkewHermitian::new(f)?);
         Ok(Self { parts: Parts::new(&a)?, a, extremes, hermitian, skew })
@@ -81,7 +81,7 @@ impl Case {
     fn step(&self, kind: Kind, omega: f64) -> Result<impl Step<f64> + use<>> {
         Ok(match kind {
             Kind::Hermitian => self.parts.hermitian(omega)?,
-            Kind::Skew => self.parts.skew(omega)?,
+            Kind::Skew => self.parts.skew_hermitian(omega)?,
         })
     }
 

@@ -9,7 +9,7 @@ use zolotarev::params::{self, Relaxation, sor};
 use zolotarev::spectral::{dense, tridiagonal};
 use zolotarev::stationary::Step;
 use zolotarev::stationary::adi::{PairedAdi, Shifts};
-use zolotarev::stationary::relaxation::{Blocks, Order, Sor};
+use zolotarev::stationary::relaxation::{Partition, Sor, SweepOrder};
 use zolotarev::{Separable, Stencil, Stopping};
 
 use super::Paper;
@@ -180,7 +180,11 @@ impl Example {
         let adi = cycles(rectangle)?.map(|cycle| self.adi(&cycle));
         let mut methods = adi.into_iter().collect::<Result<Vec<_>>>()?;
         if let Some(best) = best_sor(rectangle)? {
-            let sor = Sor::new(Blocks::lines(&self.stencil, Axis::X)?, Order::Natural, best.omega)?;
+            let sor = Sor::new(
+                Partition::lines(&self.stencil, Axis::X)?,
+                SweepOrder::Natural,
+                best.omega,
+            )?;
             methods.push(Method { step: Box::new(sor), sweeps: vec![1], factor: best.factor });
         }
         Ok(methods)

@@ -8,9 +8,8 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use serde::Serialize;
-use zolotarev::Stopping;
-use zolotarev::io::{self, CoreFile};
 use zolotarev::reactor::{self, Core, Reactor, Request, Solution};
+use zolotarev::{CoreFile, Stopping, io};
 
 use self::report::Run;
 use crate::console::Console;
@@ -97,9 +96,8 @@ impl Criticality {
     pub(crate) fn run(&self, console: &Console) -> Result<Verdict, Failure> {
         self.check_outputs()?;
         let meter = console.meter("reading");
-        let mut file = CoreFile::read(&self.core)?;
-        file.mesh = self.mesh.unwrap_or(file.mesh);
-        let core = zolotarev::build_core(&file)?;
+        let file = CoreFile::read(&self.core)?;
+        let core = self.mesh.into_iter().fold(file, CoreFile::with_mesh_size).build()?;
         let run = self
             .solve(core, &meter)
             .map_err(|error| format!("{}: {error}", text::name(&self.core)))?;
@@ -137,13 +135,13 @@ impl Criticality {
             &self.fission_matrix,
         ];
         files::check_distinct(&[Some(&self.core)], &outputs.map(Option::as_deref))?;
-        self.out.iter().chain(&self.adjoint).try_for_each(io::check_array_output)?;
+        self.out.iter().chain(&self.adjoint).try_for_each(io::internal::check_array_output)?;
         self.loss_matrix
             .iter()
             .chain(&self.fission_matrix)
-            .try_for_each(io::check_matrix_output)?;
+            .try_for_each(io::internal::check_matrix_output)?;
         self.plot.iter().try_for_each(plot::check_output)?;
-        Ok(self.history.iter().try_for_each(io::check_output)?)
+        Ok(self.history.iter().try_for_each(io::internal::check_output)?)
     }
 
     fn solve(&self, core: Core, meter: &Meter) -> Result<Run, reactor::Error> {
@@ -159,7 +157,7 @@ impl Criticality {
             meter.stage(stage);
             let mut monitor = meter.monitor(stopping.tolerance());
             let request = Request::default().with_stopping(stopping).with_monitor(&mut monitor);
-            let request = if is_adjoint { request.adjoint() } else { request };
+            let request = request.with_adjoint(is_adjoint);
             interrupt::deferred(|| match core.has_source() {
                 true => reactor.fixed_source(request),
                 false => reactor.criticality(request),

@@ -10,13 +10,13 @@ use clap::{Args, ValueEnum};
 use zolotarev::core::region::Interval;
 use zolotarev::io::DataFile;
 use zolotarev::ndarray::Array2;
-use zolotarev::sylvester::{Error, Method, Options, Shift, Shifts, Spectra};
+use zolotarev::sylvester::{Error, Method, Options, Shift, ShiftStrategy, Spectra};
 use zolotarev::{Scalar, Stopping};
 
 pub(crate) use self::lyapunov::Lyapunov;
 pub(crate) use self::sylvester::Sylvester;
 use crate::exit::Failure;
-use crate::options::{numbers, shift, tolerance};
+use crate::options::{numbers, one_of, shift, tolerance};
 use crate::text;
 
 #[derive(Debug, Args)]
@@ -30,7 +30,8 @@ struct Flags {
 
     /// The method
     #[arg(long, value_name = "M", ignore_case = true, default_value = "auto", help_heading = METHOD)]
-    method: MethodName,
+    #[arg(value_parser = one_of(Method::ALL, Method::name))]
+    method: Method,
     /// The relative residual to reach
     #[arg(long, value_name = "EPS", default_value = "1e-10", help_heading = METHOD)]
     #[arg(value_parser = tolerance, allow_hyphen_values = true)]
@@ -63,13 +64,6 @@ const METHOD: &str = "Method";
 const SHIFTS: &str = "Shifts (derived unless given)";
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-enum MethodName {
-    Auto,
-    Adi,
-    Direct,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
 enum Strategy {
     Auto,
     #[value(alias = "optimal")]
@@ -82,27 +76,22 @@ impl Flags {
     /// The options for an equation with so many `spectra`.
     fn options(&self, spectra: usize) -> Result<Options, Failure> {
         let shifts = match (&self.shifts, &self.interval[..], self.strategy) {
-            (Some(steps), ..) => Shifts::Given(steps.clone()),
+            (Some(steps), ..) => ShiftStrategy::Given(steps.clone()),
             (_, bounds, _) if bounds.len() > spectra => {
                 return Err("--interval is given too often; give one for each coefficient".into());
             }
-            (_, &[a @ b] | &[a, b], _) => Shifts::Bounds(Box::new(Spectra::new(a, b)?)),
-            (.., Some(Strategy::Zolotarev)) => Shifts::Zolotarev,
-            (.., Some(Strategy::Leja)) => Shifts::Leja,
-            (.., Some(Strategy::Projection)) => Shifts::Projection,
-            _ => Shifts::Automatic,
-        };
-        let method = match self.method {
-            MethodName::Auto => Method::Automatic,
-            MethodName::Adi => Method::Adi,
-            MethodName::Direct => Method::Direct,
+            (_, &[a @ b] | &[a, b], _) => ShiftStrategy::Bounds(Box::new(Spectra::new(a, b)?)),
+            (.., Some(Strategy::Zolotarev)) => ShiftStrategy::Zolotarev,
+            (.., Some(Strategy::Leja)) => ShiftStrategy::Leja,
+            (.., Some(Strategy::Projection)) => ShiftStrategy::Projection,
+            _ => ShiftStrategy::Auto,
         };
         Ok(Options::default()
             .with_stopping(Stopping::new(self.tol)?.with_max_iterations(self.max_iter))
-            .with_method(method)
+            .with_method(self.method)
             .with_shifts(shifts)
             .with_compression(!self.no_compress)
-            .with_memory(self.memory.saturating_mul(1 << 20)))
+            .with_memory_limit(self.memory.saturating_mul(1 << 20)))
     }
 }
 
@@ -118,7 +107,7 @@ fn matrix<T: Scalar>(
     expected: [usize; 2],
 ) -> Result<Array2<T>, Failure> {
     let (name, is_vector) = (text::name(file.path()), file.shape().len() < 2);
-    let mut matrix = file.into_matrix()?;
+    let mut matrix = file.into_dense()?;
     if is_vector && expected[0] == 1 {
         matrix.swap_axes(0, 1);
     }

@@ -47,8 +47,8 @@ impl<'a> Run<'a> {
         outputs: Vec<Option<&'a Path>>,
     ) -> Result<Self, Failure> {
         files::check_distinct(inputs, &[&outputs[..], &[flags.history.as_deref()]].concat())?;
-        outputs.iter().flatten().try_for_each(io::check_array_output)?;
-        flags.history.iter().try_for_each(io::check_output)?;
+        outputs.iter().flatten().try_for_each(io::internal::check_array_output)?;
+        flags.history.iter().try_for_each(io::internal::check_output)?;
         Ok(Self { flags, console, meter: console.meter("reading"), outputs })
     }
 
@@ -181,7 +181,7 @@ impl<'a> Run<'a> {
         report::add_time(&mut table, seconds[0], seconds[1]);
         let json = json!({
             "status": status,
-            "method": format!("{:?}", self.flags.method).to_lowercase(),
+            "method": self.flags.method,
             "parameters": {},
             "unknowns": subject.unknowns(),
             "iterations": 0,

@@ -118,8 +118,8 @@ impl Solve {
             &inputs,
             &[&self.out, &self.history, &self.plot].map(Option::as_deref),
         )?;
-        self.out.iter().try_for_each(io::check_array_output)?;
-        self.history.iter().try_for_each(io::check_output)?;
+        self.out.iter().try_for_each(io::internal::check_array_output)?;
+        self.history.iter().try_for_each(io::internal::check_output)?;
         self.plot.iter().try_for_each(plot::check_output)
     }
 

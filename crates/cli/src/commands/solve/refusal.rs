@@ -5,7 +5,7 @@ use std::time::Instant;
 use serde::Serialize;
 use zolotarev::core::Operator;
 use zolotarev::kernels::zeros;
-use zolotarev::{Error, Method, Options, Parameters, Scalar, direct, multigrid, stationary};
+use zolotarev::{Error, Method, Options, Parameters, Scalar, Status};
 
 use crate::report;
 use crate::text::Table;
@@ -13,7 +13,7 @@ use crate::text::Table;
 /// The fields that every report has, for a run that ended in its set-up.
 #[derive(Debug, Serialize)]
 pub(super) struct Refusal {
-    status: &'static str,
+    status: Status,
     method: Method,
     parameters: Parameters,
     unknowns: usize,
@@ -35,7 +35,7 @@ impl Refusal {
         [b, u]: [&[T]; 2],
         started: Instant,
     ) -> Option<Self> {
-        let status = status(error)?;
+        let status = error.status()?;
         let mut residual = zeros(b.len());
         a.residual(b, u, &mut residual);
         Some(Self {
@@ -61,29 +61,5 @@ impl Refusal {
         table.row("Method", self.method);
         table.row("Status", format!("NOT SOLVED: {}", self.cause()));
         report::add_time(table, self.setup_seconds, self.solve_seconds);
-    }
-}
-
-fn status(error: &Error) -> Option<&'static str> {
-    use direct::Error::{OutOfMemory, Overflow, Singular};
-    use stationary::Error::{BandMemory, BlockPivot, FactorOverflow, ZeroPivot, ZeroRow};
-    match error {
-        Error::Direct(Singular { .. }) | Error::Stationary(ZeroRow { .. }) => Some("singular"),
-        Error::Direct(OutOfMemory)
-        | Error::Memory { .. }
-        | Error::Stationary(BandMemory { .. } | stationary::Error::Direct(OutOfMemory)) => {
-            Some("out-of-memory")
-        }
-        Error::Direct(Overflow)
-        | Error::Stationary(
-            ZeroPivot { .. }
-            | BlockPivot { .. }
-            | FactorOverflow { .. }
-            | stationary::Error::Direct(Singular { .. } | Overflow),
-        )
-        | Error::Multigrid(multigrid::Error::Coarsest { .. } | multigrid::Error::Overflow) => {
-            Some("breakdown")
-        }
-        _ => None,
     }
 }

@@ -117,7 +117,7 @@ impl Regions {
     }
 
     fn cycle<T: Scalar>(&self, options: &Options, purpose: Purpose) -> Result<AdiShifts, Error> {
-        if let Some(count) = options.cycle {
+        if let Some(count) = options.cycle_length {
             return Ok(Optimal.with_count(&self.spectra, count)?);
         }
         let (goal, limit) = match purpose {

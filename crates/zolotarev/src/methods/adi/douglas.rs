@@ -37,7 +37,8 @@ pub(in crate::methods) fn plan<'a, T: Scalar>(
     let whole = ranges.iter().fold(ranges[0], |whole, &range| whole.hull(range));
     let steps = options.shifts.clone().unwrap_or_else(|| {
         let lowest = if ranges.len() == 3 { 2.0 * whole.lower() } else { whole.lower() };
-        let shifts = general::geometric(whole.upper().max(lowest), lowest, RATIO, options.cycle);
+        let shifts =
+            general::geometric(whole.upper().max(lowest), lowest, RATIO, options.cycle_length);
         shifts.into_iter().map(|shift| Shift::same(sign * shift)).collect()
     });
     let real: Option<Vec<f64>> =

@@ -51,7 +51,7 @@ pub(super) fn with_form<'a, T: Scalar>(
     let has_corners = matches!(form, Form::Douglas) && stencil.pattern() == Pattern::Box;
     let is_plane = stencil.shape().dimensions() == 2;
     let form = if has_corners && is_plane { Form::TwoTerm } else { form };
-    let count = options.cycle.or((has_corners && !is_plane).then_some(1));
+    let count = options.cycle_length.or((has_corners && !is_plane).then_some(1));
     let splitting = match form {
         // Only a problem knows its reaction term at the walls.
         Form::ThreeTerm => matrix.split(stencil)?.with_weight(diagonal_weight(stencil))?,

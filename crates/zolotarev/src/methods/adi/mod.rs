@@ -51,7 +51,7 @@ pub(super) fn plan<'a, T: Scalar>(
             reason: "has the three-term form and a choice of regions only in two dimensions; \
                      leave them out",
         }),
-        1 if options.shifts.is_none() && options.cycle.is_none() => line::plan(matrix),
+        1 if options.shifts.is_none() && options.cycle_length.is_none() => line::plan(matrix),
         _ => {
             let mut plan = douglas::plan(matrix, options)?;
             plan.description.notes.push("On this grid, ADI takes the form of Douglas.".to_owned());

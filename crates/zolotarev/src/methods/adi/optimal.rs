@@ -26,7 +26,7 @@ const LEAST_REDUCTION: f64 = 1e-16;
 
 /// A separable operator with Hermitian factors, and the intervals of their eigenvalues.
 #[derive(Clone, Copy)]
-pub(super) struct Model<'a, T: 'static> {
+pub(super) struct Model<'a, T: Scalar> {
     matrix: &'a SystemMatrix<'a, T>,
     operator: &'a Separable<T>,
     h: Interval,
@@ -91,7 +91,7 @@ impl<'a, T: Scalar> Model<'a, T> {
     /// A fixed cycle, for when the right-hand side is not known.
     pub(super) fn plan(self, options: &Options, purpose: Purpose) -> Result<Plan<'a, T>, Error> {
         let distortion = distortion(self.operator);
-        let cycle = match (&options.shifts, options.cycle, purpose) {
+        let cycle = match (&options.shifts, options.cycle_length, purpose) {
             (Some(steps), ..) => {
                 AdiShifts::new(&Spectra::new(self.h, self.v)?, steps.iter().copied())?
             }
@@ -142,7 +142,7 @@ pub(super) fn distortion<T: Scalar>(operator: &Separable<T>) -> f64 {
 }
 
 /// ADI on the model problem, with a cycle made for each right-hand side.
-pub(crate) struct Optimal<'a, T: 'static> {
+pub(crate) struct Optimal<'a, T: Scalar> {
     a: &'a dyn Matrix<T>,
     model: Model<'a, T>,
     step: SeparableAdi<T>,
@@ -165,7 +165,7 @@ impl<'a, T: Scalar> Optimal<'a, T> {
     ) -> Result<Option<Self>, Error> {
         let wanted = options.method == Method::Adi
             && options.shifts.is_none()
-            && options.cycle.is_none()
+            && options.cycle_length.is_none()
             && options.variant != Some(Variant::ThreeTerm)
             && options.acceleration != Some(true);
         let model = wanted.then(|| Model::of(matrix)).flatten();
@@ -175,7 +175,7 @@ impl<'a, T: Scalar> Optimal<'a, T> {
         Ok(Some(Self {
             a: matrix.given(),
             model,
-            step: SeparableAdi::new(model.operator, Shifts::equal([T::ONE])?)?,
+            step: SeparableAdi::new(model.operator, Shifts::same([T::ONE])?)?,
             driver: engine::driver(options).with_guaranteed_contraction(true),
             residual: Vec::new(),
             description: Description::default(),

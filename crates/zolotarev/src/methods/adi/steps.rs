@@ -44,7 +44,7 @@ pub(super) fn separable<'a, T: Scalar>(
         let line = operator.factor(axis);
         let [lower, diagonal, upper] = [line.lower(), line.diagonal(), line.upper()].map(widened);
         Ok::<_, Error>((
-            Tridiagonal::from_rows(lower, diagonal, upper)?,
+            Tridiagonal::from_bands(lower, diagonal, upper)?,
             operator.weight(axis).to_vec(),
         ))
     };

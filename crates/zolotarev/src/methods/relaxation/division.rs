@@ -1,7 +1,7 @@
 //! The division of a matrix into the points or lines that a relaxation solves for.
 
 use zolotarev_core::{Axis, Matrix, Pattern, Scalar, Shape, SparseMatrix, Stencil};
-use zolotarev_stationary::relaxation::{self, Sor};
+use zolotarev_stationary::relaxation::{Partition, Sor};
 
 use crate::methods::is_quickly_surveyed;
 use crate::{Blocks, Error, Method, Options, SystemMatrix};
@@ -22,17 +22,17 @@ impl<'a, T: Scalar> Entries<'a, T> {
     }
 
     /// The lines along `axis`, or the points. A sparse matrix has only points.
-    pub(super) fn blocks(self, axis: Option<Axis>) -> Result<relaxation::Blocks<'a, T>, Error> {
+    pub(super) fn blocks(self, axis: Option<Axis>) -> Result<Partition<'a, T>, Error> {
         Ok(match (self, axis) {
-            (Self::Stencil(stencil), Some(axis)) => relaxation::Blocks::lines(stencil, axis),
-            (Self::Stencil(stencil), None) => relaxation::Blocks::points(stencil),
-            (Self::Sparse(sparse), _) => relaxation::Blocks::sparse(sparse),
+            (Self::Stencil(stencil), Some(axis)) => Partition::lines(stencil, axis),
+            (Self::Stencil(stencil), None) => Partition::points(stencil),
+            (Self::Sparse(sparse), _) => Partition::sparse(sparse),
         }?)
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Division<'a, T: 'static> {
+pub(super) struct Division<'a, T: Scalar> {
     pub(super) matrix: &'a SystemMatrix<'a, T>,
     /// The direction of the lines; `None` for points.
     pub(super) axis: Option<Axis>,
@@ -86,7 +86,7 @@ impl<'a, T: Scalar> Division<'a, T> {
         }
     }
 
-    pub(super) fn blocks(self) -> Result<relaxation::Blocks<'a, T>, Error> {
+    pub(super) fn blocks(self) -> Result<Partition<'a, T>, Error> {
         self.entries().blocks(self.axis)
     }
 

@@ -3,12 +3,12 @@
 use zolotarev_core::region::{Interval, Region};
 use zolotarev_core::{Axis, Complex64, Matrix, Scalar};
 use zolotarev_params::{jor, sor};
-use zolotarev_stationary::relaxation::{Jor, Order, Sor};
+use zolotarev_stationary::relaxation::{Jor, Sor};
 
 use super::{Division, Entries, recurrences, stability};
 use crate::engine::Description;
 use crate::methods::{BoxedStep, Plan, Purpose, complex};
-use crate::{Error, Method, Options, Ordering, Parameters};
+use crate::{Error, Method, Options, Parameters, SweepOrder};
 
 pub(super) fn jor<'a, T: Scalar>(
     method: Method,
@@ -18,7 +18,8 @@ pub(super) fn jor<'a, T: Scalar>(
 ) -> Result<Plan<'a, T>, Error> {
     // A Krylov method is blind to the scale of a single step.
     let is_one = method == Method::Jacobi
-        || purpose == Purpose::Preconditioner && options.cycle.is_none_or(|steps| steps == 1);
+        || purpose == Purpose::Preconditioner
+            && options.cycle_length.is_none_or(|steps| steps == 1);
     let given = options.omega.first().copied().or(is_one.then_some(Complex64::ONE));
     let jacobi = spectrum_for(division, given.is_none(), purpose)?;
     let region = jacobi.map(|jacobi| division.one_minus(jacobi)).transpose()?;
@@ -44,18 +45,18 @@ pub(super) fn sor<'a, T: Scalar>(
     // Colours are parallel, but the natural order follows a flow, and SSOR gains only in it.
     let prefers_colours = is_hermitian && !is_symmetric && division.matrix.shape().is_some();
     let ordering = options.ordering.unwrap_or(if prefers_colours {
-        Ordering::RedBlack
+        SweepOrder::RedBlack
     } else {
-        Ordering::Natural
+        SweepOrder::Natural
     });
-    let (order, follows_young) = match ordering {
-        Ordering::Natural => (Order::Natural, is_consistent),
-        Ordering::RedBlack => (Order::Coloured, division.is_two_cyclic()),
+    let follows_young = match ordering {
+        SweepOrder::Natural => is_consistent,
+        _ => division.is_two_cyclic(),
     };
 
     // Over-relaxation pays only over many sweeps, or in the natural order of SSOR.
     let may_exceed_one = match is_symmetric {
-        true => is_hermitian && ordering == Ordering::Natural,
+        true => is_hermitian && ordering == SweepOrder::Natural,
         false => purpose != Purpose::Preconditioner,
     };
     let is_one = method == Method::GaussSeidel || is_hermitian && !may_exceed_one;
@@ -83,7 +84,7 @@ pub(super) fn sor<'a, T: Scalar>(
         _ => given.unwrap_or(Complex64::ONE),
     };
     let mut note = None;
-    if given.is_none() && !is_hermitian && ordering == Ordering::Natural {
+    if given.is_none() && !is_hermitian && ordering == SweepOrder::Natural {
         let (best, stable) = (omega.re, stability::capped(division, omega.re));
         note = (stable < best).then(|| {
             format!("The eigenvalues call for the factor {best:.4}, at which a sweep is unstable.")
@@ -95,7 +96,7 @@ pub(super) fn sor<'a, T: Scalar>(
         jacobi.filter(|_| has_theory).and_then(|jacobi| sor::factor(jacobi, omega.re).ok());
     let parameters =
         Parameters { omega: vec![omega], ordering: Some(ordering), ..Parameters::default() };
-    let sweep = if is_symmetric { Sweep::Symmetric(order) } else { Sweep::Forward(order) };
+    let sweep = if is_symmetric { Sweep::Symmetric(ordering) } else { Sweep::Forward(ordering) };
     let mut description = division.describe(parameters, jacobi, factor);
     description.notes.extend(note);
     Ok(sweep.plan(division, description))
@@ -163,8 +164,8 @@ fn spectrum_for<T: Scalar>(
 #[derive(Clone, Copy)]
 enum Sweep {
     Jacobi,
-    Forward(Order),
-    Symmetric(Order),
+    Forward(SweepOrder),
+    Symmetric(SweepOrder),
     Modified,
 }
 
@@ -197,8 +198,8 @@ impl Sweep {
         let blocks = entries.blocks(axis)?;
         Ok(match self {
             Self::Jacobi => Box::new(Jor::new(blocks, omega[0])?),
-            Self::Forward(order) => Box::new(Sor::new(blocks, order, omega[0])?),
-            Self::Symmetric(order) => Box::new(Sor::symmetric(blocks, order, omega[0])?),
+            Self::Forward(ordering) => Box::new(Sor::new(blocks, ordering, omega[0])?),
+            Self::Symmetric(ordering) => Box::new(Sor::symmetric(blocks, ordering, omega[0])?),
             Self::Modified => Box::new(Sor::modified(blocks, [omega[0], omega[1]])?),
         })
     }

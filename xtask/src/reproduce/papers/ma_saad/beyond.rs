@@ -80,7 +80,8 @@ pub(super) fn three_dimensions(page: &mut Page) -> Result<()> {
         table.row("Douglas", counts.into_iter().map(Value::iterations));
 
         let pencils = THICKNESSES.map(|k| (format!("pencils, k = {k}"), BlockAdiOptions::new(k)));
-        let slabs = [1, 2].map(|k| (format!("slabs, k = {k}"), BlockAdiOptions::new(k).slabs()));
+        let slabs =
+            [1, 2].map(|k| (format!("slabs, k = {k}"), BlockAdiOptions::new(k).with_slabs(true)));
         for (label, blocks) in pencils.into_iter().chain(slabs) {
             table.row(label, experiment.scan(&blocks, &SHIFTS)?.into_iter().map(Value::iterations));
         }

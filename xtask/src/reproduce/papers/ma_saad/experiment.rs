@@ -8,8 +8,8 @@ use zolotarev::core::{Operator, Preconditioner, Unmonitored};
 use zolotarev::discretize::{Condition, Field, Form, Grid, Nodes, Problem};
 use zolotarev::krylov::{Fgmres, Krylov};
 use zolotarev::params::block_adi;
-use zolotarev::stationary::block_adi::BlockAdiOptions;
-use zolotarev::stationary::ilu::IluOptions;
+use zolotarev::stationary::block_adi::{BlockAdi, BlockAdiOptions};
+use zolotarev::stationary::ilu::{Ilu, IluOptions};
 use zolotarev::stationary::{Step, StepPreconditioner};
 use zolotarev::{Stencil, Stopping};
 
@@ -112,12 +112,12 @@ impl Experiment {
     }
 
     pub(super) fn ilu(&self, options: IluOptions) -> Result<Count> {
-        self.solve(&mut options.factor(&self.a)?)
+        self.solve(&mut Ilu::new(&self.a, &options)?)
     }
 
     /// With ADI(k, 6) and one shift.
     pub(super) fn fixed(&self, blocks: &BlockAdiOptions<'_>, shift: f64) -> Result<Count> {
-        self.around(blocks.factor(&self.a, [shift; SWEEPS])?)
+        self.around(BlockAdi::new(&self.a, [shift; SWEEPS], blocks)?)
     }
 
     /// As [`fixed`](Self::fixed), for each of `shifts` in turn.
@@ -132,6 +132,6 @@ impl Experiment {
         let costs = counts.map(|count| count.map_or(f64::INFINITY, |count| count as f64));
         let winner = block_adi::winner(candidates.into_iter().zip(costs));
         let cycle = block_adi::cycle(winner.context("no coarse trial converged")?, SWEEPS, 2.0)?;
-        self.around(blocks.factor(&self.a, cycle)?)
+        self.around(BlockAdi::new(&self.a, cycle, blocks)?)
     }
 }

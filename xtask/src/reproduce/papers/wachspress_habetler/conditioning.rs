@@ -92,7 +92,7 @@ pub(super) fn divergence(page: &mut Page) -> Result<()> {
     let bounds = stieltjes::step_down::<f64, _>(&lines.collect::<Result<Vec<_>, _>>()?, 10.0)?;
     let beta = bounds.interval.into_inner().upper();
     let cycle: Vec<_> = (0..=bounds.steps as i32).rev().map(|k| beta / 10f64.powi(k)).collect();
-    let adi = |shifts: &[f64]| Adi::three_term(&a, &splitting, Shifts::equal(shifts.to_vec())?);
+    let adi = |shifts: &[f64]| Adi::three_term(&a, &splitting, Shifts::same(shifts.to_vec())?);
 
     let mut table = Table::new("Shifts", ["Spectral radius"]);
     let mut radius_row = |label: String, shifts: &[f64], converges: bool| -> Result<()> {

@@ -10,7 +10,7 @@ use zolotarev::params::{Relaxation, sor};
 use zolotarev::spectral::{jacobi, tridiagonal};
 use zolotarev::stationary::Step;
 use zolotarev::stationary::adi::{SeparableAdi, Shifts};
-use zolotarev::stationary::relaxation::{Blocks, Order, Sor};
+use zolotarev::stationary::relaxation::{Partition, Sor, SweepOrder};
 use zolotarev::{Separable, Stencil};
 
 use crate::reproduce::draft::Value;
@@ -68,7 +68,7 @@ impl Model {
         let stencil = Stencil::from_rows(&self.operator)?;
         let shifts = Shifts::new(self.cycle.real().context("geometric shifts are real")?)?;
         let mut adi = SeparableAdi::new(&self.operator, shifts)?;
-        let mut sor = Sor::new(Blocks::points(&stencil)?, Order::Natural, self.sor.omega)?;
+        let mut sor = Sor::new(Partition::points(&stencil)?, SweepOrder::Natural, self.sor.omega)?;
         let goal = self.tolerance * stencil.space().norm(error);
         let steps = |step: &mut dyn Step<f64>| {
             runs::errors(&self.operator, step, error.to_vec()).take(2000).position(|e| e <= goal)

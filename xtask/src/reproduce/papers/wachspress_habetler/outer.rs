@@ -1,8 +1,8 @@
 //! One inner iteration against a whole cycle, in a criticality calculation.
 
 use anyhow::{Context, Result};
+use zolotarev::CoreFile;
 use zolotarev::Stopping;
-use zolotarev::io::CoreFile;
 use zolotarev::reactor::{Method, Reactor, Request, Solution};
 
 use crate::reproduce::draft::Value;
@@ -28,10 +28,9 @@ pub(super) fn single_iteration(page: &mut Page) -> Result<()> {
     );
     let columns = ["Cycle", "Single", "Rough factor", "Dominance ratio", "Claim holds", "Davidson"];
     let mut table = Table::new("Mesh, cm", columns);
-    let mut file = CoreFile::parse(CORE, "iaea-2d.toml")?;
+    let file = CoreFile::parse(CORE, "iaea-2d.toml")?;
     for mesh in [20.0, 10.0, 5.0, 2.5, 1.25] {
-        file.mesh = mesh;
-        let core = zolotarev::build_core(&file)?;
+        let core = file.clone().with_mesh_size(mesh).build()?;
         let solve = |method| -> Result<(Reactor, Solution)> {
             let mut reactor = Reactor::new(&core, method)?;
             let solution =

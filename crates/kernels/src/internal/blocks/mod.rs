@@ -5,7 +5,7 @@
 //! numbers per node to store and to apply. There is no pivoting.
 //!
 //! ```
-//! use zolotarev_kernels::blocks::{BandFactors, Blocks};
+//! use zolotarev_kernels::internal::blocks::{BandFactors, Blocks};
 //!
 //! // A line of four nodes in two blocks, each with the matrix [2 -1; -1 2].
 //! let blocks = Blocks::new([4, 1, 1], [false; 3], [2, 1, 1]);

@@ -102,7 +102,7 @@ impl SkewHermitian {
     pub fn region(&self, omega: f64) -> Result<BowTie, Error> {
         let omega = Error::check("relaxation factor", omega, omega > 0.0, "finite and positive")?;
         let centres = [self.f.lower(), self.f.upper()].map(|f| (1.0 - omega + omega * f) / 2.0);
-        Ok(BowTie::with_centres(Orientation::Real, centres)?)
+        Ok(BowTie::from_centres(Orientation::Real, centres)?)
     }
 
     /// The bound on the spectral radius, for ω > 0.

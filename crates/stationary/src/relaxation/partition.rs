@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use zolotarev_core::{Axis, Operator, Scalar, Shape, SparseMatrix, Stencil};
+use zolotarev_kernels::internal::relax::Plane;
 use zolotarev_kernels::lines::Tridiagonals;
-use zolotarev_kernels::relax::Plane;
 use zolotarev_kernels::{vector, zeros};
 
 use crate::Error;
@@ -12,7 +12,7 @@ use crate::Error;
 /// A matrix with the diagonal blocks `D` that a relaxation method solves for: its points, or the
 /// lines of its grid. Every block has been found invertible.
 #[derive(Debug)]
-pub struct Blocks<'a, T: Scalar> {
+pub struct Partition<'a, T: Scalar> {
     pub(super) order: usize,
     pub(super) kind: Kind<'a, T>,
 }
@@ -25,7 +25,7 @@ pub(super) enum Kind<'a, T: Scalar> {
     Lines(Grid<'a, T>, Axis, Tridiagonals<T>),
 }
 
-impl<'a, T: Scalar> Blocks<'a, T> {
+impl<'a, T: Scalar> Partition<'a, T> {
     /// The points of a stencil, none of which may have a zero on the diagonal.
     pub fn points(stencil: &'a Stencil<T>) -> Result<Self, Error> {
         let grid = Grid::new(stencil);

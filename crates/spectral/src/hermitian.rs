@@ -28,7 +28,7 @@ pub struct Extremes {
 
 /// Outer bounds on all three. The accuracy is that of `1 - α`, `1 - β` and `γ`.
 pub fn enclose<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     accuracy: f64,
 ) -> Result<Enclosure<Extremes>, Error> {
     let rectangle = Parts::rounded(&scaled(matrix)?)?.rectangle(Goal::relative(accuracy)?)?;
@@ -37,7 +37,7 @@ pub fn enclose<T: Scalar>(
 
 /// Estimates of all three from within, with no factorisation.
 pub fn estimate<T: Scalar>(
-    matrix: &impl Matrix<T>,
+    matrix: &(impl Matrix<T> + ?Sized),
     lanczos: &Lanczos,
 ) -> Result<Estimate<Extremes>, Error> {
     Ok(Estimate(Extremes::of(*lanczos.bendixson(&scaled(matrix)?)?)))
@@ -53,7 +53,7 @@ impl Extremes {
     }
 }
 
-fn scaled<T: Scalar>(matrix: &impl Matrix<T>) -> Result<SparseMatrix<T>, Error> {
+fn scaled<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<SparseMatrix<T>, Error> {
     let matrix = entries(matrix)?;
     let root = |(row, entry): (usize, T)| match entry.re() > 0.0 {
         true => Ok(entry.re().sqrt()),

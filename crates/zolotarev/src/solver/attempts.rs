@@ -1,19 +1,17 @@
-//! Set up once, solve many times.
+//! Runs the candidates for one matrix in turn, and writes the report.
 
-use std::fmt;
 use std::time::{Duration, Instant};
 
-use zolotarev_core::{
-    Monitor, Outcome, Progress, Scalar, Status, Stopping, Unmonitored, check_vector,
-};
+use zolotarev_core::internal::check_vector;
+use zolotarev_core::{Monitor, Outcome, Progress, Scalar, Status, Stopping};
 use zolotarev_kernels::zeros;
-use zolotarev_stationary::rounding_floor;
+use zolotarev_stationary::internal::rounding_floor;
 
 use crate::auto::{self, Candidate, Watch};
 use crate::engine::{self, Engine, Task};
 use crate::null_space::{self, NullSpace};
 use crate::reduction::Reducer;
-use crate::{Abandoned, Error, Method, Options, Report, SystemMatrix, analysis};
+use crate::{Abandoned, Error, Method, Options, Report, Start, SystemMatrix, analysis};
 
 /// A residual within this factor of the rounding floor is as small as any method will make it.
 const FLOOR_MARGIN: f64 = 10.0;
@@ -21,41 +19,14 @@ const FLOOR_MARGIN: f64 = 10.0;
 /// What this many solves with exact factors have not removed, no more of them will.
 const REFINEMENTS: usize = 10;
 
-/// Where an iteration starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Start {
-    /// From zero, whatever the solution vector holds.
-    Zero,
-    /// From what the solution vector holds.
-    Guess,
-}
-
-/// A method that is set up for one matrix. A repeated solve allocates nothing of the grid's size.
-///
-/// ```
-/// use zolotarev::core::Tridiagonal;
-/// use zolotarev::{Options, Separable, Solver, Start, SystemMatrix};
-///
-/// // Backward Euler for the heat equation: each axis carries half of the identity.
-/// let axis = (Tridiagonal::toeplitz(50, [-10.0, 20.5, -10.0])?, vec![1.0; 50]);
-/// let operator = Separable::new([axis.clone(), axis])?;
-/// let matrix = SystemMatrix::from(&operator);
-/// let mut solver = Solver::new(&matrix, &Options::default())?;
-///
-/// let mut u = vec![1.0; 2500];
-/// for _ in 0..10 {
-///     let b = u.clone();
-///     assert!(solver.solve(&b, &mut u, Start::Guess)?.is_converged());
-/// }
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub struct Solver<'a, T: Scalar> {
+/// The method in use, with its workspace and the methods to fall back on.
+pub(super) struct Attempts<'a, T: Scalar> {
     /// The matrix that the methods see, and the way to it if the caller's is another.
     matrix: &'a SystemMatrix<'a, T>,
     reducer: Option<Reducer<'a, T>>,
-    stopping: Stopping,
+    pub(super) stopping: Stopping,
     /// The candidate in use, and those to fall back on with the next one last.
-    current: Candidate,
+    pub(super) current: Candidate,
     engine: Box<dyn Engine<T> + 'a>,
     fallbacks: Vec<Candidate>,
     /// What has happened since the last report.
@@ -67,9 +38,8 @@ pub struct Solver<'a, T: Scalar> {
     advice: Option<String>,
 }
 
-impl<'a, T: Scalar> Solver<'a, T> {
-    /// Analyses `matrix`, and sets up the method that `options` ask for.
-    pub fn new(matrix: &'a SystemMatrix<'a, T>, options: &Options) -> Result<Self, Error> {
+impl<'a, T: Scalar> Attempts<'a, T> {
+    pub(super) fn new(matrix: &'a SystemMatrix<'a, T>, options: &Options) -> Result<Self, Error> {
         let started = Instant::now();
         options.check()?;
         in_pool(matrix.order(), || {
@@ -98,21 +68,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
         })
     }
 
-    /// Changes the tolerance and the iteration limit of later solves.
-    pub fn set_stopping(&mut self, stopping: Stopping) {
-        self.stopping = stopping;
-    }
-
-    /// Solves `A u = b`. If the tolerance is not met, `u` is the best iterate.
-    ///
-    /// If the solutions differ by a constant, as with Neumann conditions all round, `u` is the one
-    /// whose mean is zero.
-    pub fn solve(&mut self, b: &[T], u: &mut [T], start: Start) -> Result<Report, Error> {
-        self.solve_monitored(b, u, start, &mut Unmonitored)
-    }
-
-    /// As [`solve`](Self::solve), showing every check to `monitor`, which may end the run.
-    pub fn solve_monitored(
+    pub(super) fn solve(
         &mut self,
         b: &[T],
         u: &mut [T],
@@ -330,12 +286,6 @@ impl<'a, T: Scalar> Solver<'a, T> {
             _ => "The solutions differ by a constant; this is the one whose mean is zero.".to_owned(),
         });
         Ok(report)
-    }
-}
-
-impl<T: Scalar> fmt::Debug for Solver<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Solver").field("options", &self.current.options).finish_non_exhaustive()
     }
 }
 

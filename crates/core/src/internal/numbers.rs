@@ -1,0 +1,35 @@
+//! Numbers as stored options and reports have them.
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::Complex64;
+
+/// A complex number, which may be written without its imaginary part.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(untagged, expecting = "expected a number or [re, im]")]
+pub enum Number {
+    /// `re`
+    Real(f64),
+    /// `[re, im]`
+    Complex(Complex64),
+}
+
+impl From<Complex64> for Number {
+    fn from(z: Complex64) -> Self {
+        if z.im == 0.0 { Self::Real(z.re) } else { Self::Complex(z) }
+    }
+}
+
+impl From<Number> for Complex64 {
+    fn from(number: Number) -> Self {
+        match number {
+            Number::Real(x) => x.into(),
+            Number::Complex(z) => z,
+        }
+    }
+}
+
+/// Reads a size that may have overflowed, for which JSON has only `null`.
+pub fn unbounded<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Ok(Option::deserialize(deserializer)?.unwrap_or(f64::INFINITY))
+}
