@@ -30,15 +30,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
         return Ok(());
     }
 
-    let target = root().join("target");
-    shell::run(
-        cargo()
-            .args(["build", "--release", "--package", "zolotarev-cli", "--target-dir"])
-            .arg(&target),
-    )?;
+    let (binary, target) = (shell::binary(None)?, root().join("target"));
     let script = |name: &str| {
         let mut command = python();
-        command.arg(root().join("benches/peers").join(name)).arg(target.join("release/zolotarev"));
+        command.arg(root().join("benches/peers").join(name)).arg(&binary);
         command
     };
     shell::run(

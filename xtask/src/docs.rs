@@ -1,7 +1,7 @@
 //! Runs the commands that the manual shows, and checks its links.
 //!
 //! A command is a line of an `sh` block, or a `$ ` line of a `console` block, that starts with `zolotarev` or `cargo run --release --`.
-//! The commands of a page run in order, in a folder that holds a copy of `examples/`. A `toml` block
+//! The commands of a page run in order, in a folder that holds a copy of `examples/`. A block
 //! right after the comment `<!-- file: NAME -->` is saved there first. The Rust snippets are
 //! documentation tests of the `tests` package.
 
@@ -15,12 +15,13 @@ use crate::{root, shell};
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Arguments {
-    /// The `zolotarev` binary to run the commands with
-    binary: PathBuf,
+    /// The `zolotarev` binary [default: a release build]
+    #[arg(long)]
+    binary: Option<PathBuf>,
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Result<()> {
-    let binary = arguments.binary.canonicalize().context("cannot find the binary")?;
+    let binary = shell::binary(arguments.binary.as_deref())?;
     let listed = shell::output(
         Command::new("git").args(["ls-files", "README.md", "docs/*.md"]).current_dir(root()),
     )?;
@@ -63,8 +64,11 @@ fn run_commands(text: &str, binary: &Path) -> Result<usize> {
             .trim_end()
             .strip_suffix(" -->")
             .and_then(|prose| prose.rsplit_once("<!-- file: "));
-        if let Some((_, name)) = name {
-            fs::write(folder.path().join(name), body)?;
+        match name {
+            Some((_, name)) => fs::write(folder.path().join(name), body)?,
+            None => {
+                ensure!(language != "toml", "a `toml` block has no name, so no command tries it")
+            }
         }
         for line in
             body.replace("\\\n", " ").lines().filter(|_| matches!(language, "sh" | "console"))

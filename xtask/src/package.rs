@@ -14,6 +14,8 @@ use crate::shell::{self, cargo};
 /// The layers that must build without one another.
 const INDEPENDENT: [&str; 5] = ["discretize", "spectral", "params", "stationary", "krylov"];
 
+const OTHERS: [&str; 7] = ["kernels", "core", "direct", "multigrid", "sylvester", "reactor", "io"];
+
 pub(crate) fn run() -> Result<()> {
     // Outside the checkout, so that nothing can lean on the workspace. Only the build cache stays.
     let (folder, cache) = (tempfile::tempdir()?, root().join("target/package-check"));
@@ -27,20 +29,24 @@ pub(crate) fn run() -> Result<()> {
 
     let patches = unpack(folder.path(), &cache)?;
     fs::create_dir(folder.path().join(".cargo"))?;
-    for layer in INDEPENDENT {
+    for layer in INDEPENDENT.into_iter().chain(OTHERS) {
         let project = folder.path().join(format!("uses-{layer}"));
         fs::create_dir_all(project.join("src"))?;
-        fs::write(project.join("src/lib.rs"), format!("pub use zolotarev_{layer}::*;\n"))?;
+        let source =
+            fs::read_to_string(folder.path().join(format!("zolotarev-{layer}/src/lib.rs")))?;
+        fs::write(project.join("src/main.rs"), first_example(&source)?)?;
         let manifest = format!(
             "[package]\nname = \"user\"\nedition = \"2024\"\n[dependencies]\nzolotarev-{layer} = \"*\"\n{patches}"
         );
         fs::write(project.join("Cargo.toml"), manifest)?;
         let tree = shell::output(outside("tree").args(["--prefix", "none"]).current_dir(&project))?;
-        for other in INDEPENDENT.iter().filter(|&&other| other != layer) {
+        for other in
+            INDEPENDENT.iter().filter(|&&other| other != layer && INDEPENDENT.contains(&layer))
+        {
             ensure!(!tree.contains(&format!("zolotarev-{other} ")), "{layer} pulls in {other}");
         }
-        shell::output(outside("check").current_dir(&project))?;
-        println!("{layer} builds alone");
+        shell::output(outside("run").current_dir(&project))?;
+        println!("the example of {layer} runs with no other dependency");
     }
 
     let url = format!("file://{}", root().display());
@@ -59,6 +65,16 @@ pub(crate) fn run() -> Result<()> {
         println!("the binary installed from {name} runs its examples");
     }
     Ok(())
+}
+
+/// The first example in the documentation at the top of a crate's `source`, as a program.
+fn first_example(source: &str) -> Result<String> {
+    let lines = source.lines().filter_map(|line| line.strip_prefix("//!")).map(str::trim_start);
+    let text = lines.collect::<Vec<_>>().join("\n");
+    let mut blocks = text.split("```").skip(1).step_by(2);
+    let example = blocks.find(|block| block.starts_with('\n')).context("there is no example")?;
+    let body = example.replace("\n# ", "\n");
+    Ok(format!("fn main() -> impl std::process::Termination {{{body}}}\n"))
 }
 
 /// Packages every published crate and unpacks it into `folder`. Returns the `[patch]` table that

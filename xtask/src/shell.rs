@@ -1,5 +1,6 @@
 //! Running other programs.
 
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -24,4 +25,14 @@ pub(crate) fn output(command: &mut Command) -> Result<String> {
     let complaint = String::from_utf8_lossy(&output.stderr);
     ensure!(output.status.success(), "{command:?} ended with {}:\n{complaint}", output.status);
     Ok(String::from_utf8(output.stdout)?)
+}
+
+/// The `given` binary, or else a release build of the present source.
+pub(crate) fn binary(given: Option<&Path>) -> Result<PathBuf> {
+    if let Some(path) = given {
+        return path.canonicalize().with_context(|| format!("cannot find {}", path.display()));
+    }
+    run(cargo().args(["build", "--release", "--package", "zolotarev-cli"]))?;
+    let target = std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into());
+    Ok(crate::root().join(target).join("release/zolotarev"))
 }

@@ -36,3 +36,15 @@ pub(crate) fn finish(result: Result<Verdict, Failure>) -> ExitCode {
     interrupt::obey();
     ExitCode::from(status)
 }
+
+/// Ends the run when an allocation fails that no estimate foresaw. Nothing here allocates.
+pub(crate) fn out_of_memory(bytes: usize) {
+    // The lock is kept, so that only one of several threads that run out has its say.
+    let mut stderr = io::stderr().lock();
+    let _ = writeln!(
+        stderr,
+        "error: out of memory, with {bytes} more bytes asked for; use a smaller problem, or allow \
+         this process more memory"
+    );
+    signal_hook::low_level::exit(2);
+}

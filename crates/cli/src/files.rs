@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{self, Path, PathBuf};
 
+use zolotarev::io::ProblemFile;
+
 use crate::exit::Failure;
 
 /// Checks that no output would replace another, or one of the `inputs`.
@@ -20,6 +22,14 @@ pub(crate) fn check_distinct(
         taken.push(resolved(output));
     }
     Ok(())
+}
+
+/// Checks that no output would replace an array that the problem `file` reads.
+pub(crate) fn check_spares_data(
+    file: &ProblemFile,
+    outputs: &[Option<&Path>],
+) -> Result<(), Failure> {
+    check_distinct(&Vec::from_iter(file.data_files().iter().map(|path| Some(&**path))), outputs)
 }
 
 /// The path without links or `..`, even if the file does not exist yet.

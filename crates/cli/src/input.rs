@@ -4,9 +4,10 @@ use std::path::Path;
 
 use zolotarev::core::{Operator, Shape};
 use zolotarev::discretize::System;
-use zolotarev::io::{self, DataFile, ProblemFile, SolverSettings};
+use zolotarev::io::{self, DataFile, Fault, ProblemFile, SolverSettings};
 use zolotarev::{Scalar, SparseMatrix, Stencil, SystemMatrix};
 
+use crate::exit::Failure;
 use crate::text;
 
 /// An input in memory, as its file has it.
@@ -16,10 +17,19 @@ pub(crate) enum Input {
 }
 
 impl Input {
-    pub(crate) fn read(path: &Path) -> Result<Self, io::Error> {
-        Ok(match has_extension(path, "toml") {
-            true => Self::Problem(Box::new(ProblemFile::read(path)?)),
-            false => Self::Data(DataFile::read(path)?),
+    pub(crate) fn read(path: &Path) -> Result<Self, Failure> {
+        // An editor may have added `.txt` to the name.
+        if has_extension(path, "toml")
+            || has_extension(&path.with_extension(""), "toml") && has_extension(path, "txt")
+        {
+            return Ok(Self::Problem(Box::new(ProblemFile::read(path)?)));
+        }
+        let is_named = ["npy", "mtx", "csv", "tsv"].iter().any(|known| has_extension(path, known));
+        DataFile::read(path).map(Self::Data).map_err(|error| match error.fault() {
+            Fault::Unexpected { .. } if !is_named => {
+                format!("{error}. If this is a problem file, name it .toml").into()
+            }
+            _ => error.into(),
         })
     }
 
@@ -101,7 +111,7 @@ fn unknowns(shape: Shape) -> String {
 }
 
 /// Whether the name ends in `extension`, in any letter case and perhaps before `.gz`.
-fn has_extension(path: &Path, extension: &str) -> bool {
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
     let name = path.to_string_lossy().to_lowercase();
     name.trim_end_matches(".gz").rsplit_once('.').is_some_and(|(_, last)| last == extension)
 }

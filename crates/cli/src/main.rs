@@ -15,6 +15,7 @@ mod text;
 use std::process::ExitCode;
 
 use clap::Parser;
+use zolotarev::kernels::internal::WatchedAllocator;
 
 use crate::commands::Command;
 use crate::console::Console;
@@ -43,6 +44,9 @@ struct Arguments {
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 }
+
+#[global_allocator]
+static ALLOCATOR: WatchedAllocator = WatchedAllocator(exit::out_of_memory);
 
 fn main() -> ExitCode {
     exit::finish(run(Arguments::parse()))

@@ -23,14 +23,14 @@ pub(crate) struct MethodFlags {
     #[arg(value_parser = one_of(Method::ALL.iter().filter(|&&method| method != Method::None), Method::name))]
     method: Option<Method>,
     /// The preconditioner of a Krylov method [default: auto]
-    #[arg(long, value_name = "P", ignore_case = true)]
+    #[arg(long, alias = "preconditioner", value_name = "P", ignore_case = true)]
     #[arg(value_parser = one_of(Method::ALL.iter().filter(|method| !method.is_krylov()), Method::name))]
     precond: Option<Method>,
     /// The relative residual to reach [default: 1e-8]
-    #[arg(long, value_name = "EPS", value_parser = tolerance, allow_hyphen_values = true)]
+    #[arg(long, alias = "tolerance", value_name = "EPS", value_parser = tolerance, allow_hyphen_values = true)]
     tol: Option<f64>,
     /// The most iterations to take [default: 10000]
-    #[arg(long, value_name = "N")]
+    #[arg(long, alias = "max-iterations", value_name = "N")]
     max_iter: Option<usize>,
     /// Run a stationary method inside a Krylov method
     #[arg(long, overrides_with = "no_accelerate")]
@@ -64,7 +64,7 @@ struct ParameterFlags {
     #[arg(long, value_name = "K")]
     stripe_width: Option<usize>,
     /// The relaxation factor, real or complex
-    #[arg(long, value_name = "W", value_parser = complex, allow_hyphen_values = true)]
+    #[arg(long, value_name = "W", value_parser = omega, allow_hyphen_values = true)]
     omega: Option<Complex64>,
     /// The factors of MSOR for the red and for the black blocks
     #[arg(long, value_name = "W1,W2", conflicts_with = "omega")]
@@ -174,6 +174,10 @@ pub(crate) fn numbers<T: FromStr, const N: usize>(
         text.split(',').map(|number| number.trim().parse().ok()).collect();
     let numbers = numbers.and_then(|numbers| numbers.try_into().ok());
     numbers.ok_or_else(|| format!("give {N} numbers with commas between, such as {example}").into())
+}
+
+fn omega(text: &str) -> Result<Complex64, &'static str> {
+    if text.contains(',') { Err("give one number, or use --omegas for two") } else { complex(text) }
 }
 
 fn omegas(text: &str) -> Result<[Complex64; 2], Failure> {

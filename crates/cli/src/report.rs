@@ -1,28 +1,64 @@
 //! The report of a solve, as text and as JSON, and its history as CSV.
 
+use std::fmt::Display;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
-use zolotarev::core::Progress;
+use serde_json::{Value, json};
+use zolotarev::core::{Outcome, Progress};
 use zolotarev::kernels::InstructionSet;
-use zolotarev::{Complex64, Method, Parameters, Prediction, Report, io};
+use zolotarev::{Complex64, Method, Parameters, Prediction, Report, Status, io};
 
 use crate::exit::Failure;
+use crate::input;
 use crate::text::{self, Table};
 
-/// The fields of any report, without its history and with what it ran on.
+/// The fields that the report of every command that solves has, then its own, then what it ran on.
+/// The history is left to `--history`.
 pub(crate) fn json(report: &impl Serialize) -> Result<Value, Failure> {
-    let mut json = serde_json::to_value(report)?;
-    if let Some(fields) = json.as_object_mut() {
-        fields.shift_remove("history");
+    let mut json = json!({
+        "status": null,
+        "method": null,
+        "parameters": {},
+        "unknowns": null,
+        "iterations": 0,
+        "relative_residual": null,
+        "tolerance": null,
+        "predicted_factor": null,
+        "prediction": null,
+        "observed_factor": null,
+        "setup_seconds": null,
+        "solve_seconds": 0.0,
+        "notes": [],
+    });
+    if let (Some(fields), Value::Object(own)) =
+        (json.as_object_mut(), serde_json::to_value(report)?)
+    {
+        fields.extend(own.into_iter().filter(|(name, _)| name != "history"));
         fields.insert("instruction_set".into(), InstructionSet::active().to_string().into());
         fields.insert("threads".into(), rayon::current_num_threads().into());
     }
     Ok(json)
 }
 
-pub(crate) fn add_rows(table: &mut Table, report: &Report, tolerance: f64) {
+/// The one line on a solve that missed the tolerance.
+pub(crate) fn warning(subject: impl Display, status: Status, residual: f64) -> String {
+    format!("not solved: {subject} {status}; the best iterate has a residual of {residual:.1e}")
+}
+
+/// Advice, if an iteration stalled so near the solution that rounding must be the cause.
+pub(crate) fn note_on_floor(outcome: &Outcome) -> Option<String> {
+    let residual = outcome.relative_residual;
+    (outcome.status == Status::Stagnated && residual < f64::EPSILON.sqrt()).then(|| {
+        let attainable = 10f64.powf((1.5 * residual).log10().ceil());
+        format!(
+            "The tolerance is below what this method can attain in double precision, which is \
+             about {residual:.1e} here; ask for {attainable:.0e}."
+        )
+    })
+}
+
+pub(crate) fn add_rows(table: &mut Table, report: &Report) {
     for abandoned in &report.abandoned {
         let spent = match abandoned.iterations {
             0 => String::new(),
@@ -50,7 +86,7 @@ pub(crate) fn add_rows(table: &mut Table, report: &Report, tolerance: f64) {
     }
     table.row(
         "True residual",
-        format!("{:.2e} (tolerance {tolerance:e})", report.relative_residual),
+        format!("{:.2e} (tolerance {:e})", report.relative_residual, report.tolerance),
     );
     if let Some(error) = report.max_error {
         table.row("Max error", format!("{error:.2e}"));
@@ -124,6 +160,15 @@ pub(crate) fn add_time(table: &mut Table, setup_seconds: f64, solve_seconds: f64
     let threads = text::counted(rayon::current_num_threads(), "thread");
     let machine = format!("{}, {threads}", InstructionSet::active());
     table.row("Time", format!("{total} (set-up {setup}, solve {solve}); {machine}"));
+}
+
+/// Checks that `path` can be written, and that its name promises no other format than CSV.
+pub(crate) fn check_history(path: impl AsRef<Path>) -> Result<(), Failure> {
+    let (path, others) = (path.as_ref(), ["png", "svg", "npy", "mtx", "vtk", "vtr", "json"]);
+    if others.iter().any(|extension| input::has_extension(path, extension)) {
+        return Err(format!("{}: the history is CSV; name it .csv", text::name(path)).into());
+    }
+    Ok(io::internal::check_output(path)?)
 }
 
 pub(crate) fn write_history(path: &Path, history: &[Progress]) -> Result<(), io::Error> {

@@ -2,6 +2,7 @@
 
 use ndarray::{AsArray, Ix2};
 use rayon::prelude::*;
+use zolotarev_kernels::internal::fallibly;
 use zolotarev_kernels::vector;
 
 use crate::matrix::scatter_adjoint;
@@ -20,7 +21,7 @@ impl<T: Scalar> SparseMatrix<T> {
     pub fn from_triplets(order: usize, triplets: &[(usize, usize, T)]) -> Result<Self, Error> {
         // The order may come from a file's header, and be absurd.
         let mut starts = Vec::new();
-        if order == 0 || starts.try_reserve_exact(order.saturating_add(1)).is_err() {
+        if order == 0 || fallibly(|| starts.try_reserve_exact(order.saturating_add(1))).is_err() {
             return Err(Error::Extents { extents: vec![order] });
         }
         starts.resize(order + 1, 0);

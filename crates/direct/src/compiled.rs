@@ -8,6 +8,7 @@ use std::any::Any;
 use faer::dyn_stack::{MemBuffer, StackReq};
 use faer::traits::ComplexField;
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::internal::fallibly;
 
 use crate::{Error, dense, sparse};
 
@@ -49,5 +50,5 @@ pub(crate) fn table<T: Scalar>() -> &'static Table<T> {
 
 /// Workspace for `faer`.
 pub(crate) fn workspace(request: StackReq) -> Result<MemBuffer, Error> {
-    MemBuffer::try_new(request).map_err(|_| Error::OutOfMemory)
+    fallibly(|| MemBuffer::try_new(request)).map_err(|_| Error::OutOfMemory)
 }

@@ -71,6 +71,15 @@ impl Discretization {
         self.problem.velocity.as_ref().map(|_| self.problem.convection)
     }
 
+    /// The largest grid Reynolds number `|v| h / 2D` of any cell, along each axis of the grid, x first.
+    /// Above 1, [`Convection::Central`] makes a steep solution oscillate.
+    pub fn grid_reynolds(&self) -> Result<Vec<f64>, Error> {
+        let faults = Faults::default();
+        let terms = Terms::new(&self.problem, self.context(&faults))?;
+        let largest = crate::reynolds::largest(&self.mesh, &terms);
+        faults.check().map(|()| largest[..self.mesh.dimensions].to_vec())
+    }
+
     /// The volume of each unknown's box: the weights of a mean over the domain.
     pub fn volumes(&self) -> Vec<f64> {
         self.map_lines(

@@ -146,9 +146,5 @@ impl Grid {
 }
 
 fn can_allocate(doubles: usize) -> bool {
-    let mut trial = Vec::<f64>::new();
-    let granted = trial.try_reserve_exact(doubles).is_ok();
-    // An allocation that is never looked at may be optimised away, and so always succeed.
-    std::hint::black_box(&trial);
-    granted
+    zolotarev_kernels::internal::can_reserve(doubles.saturating_mul(size_of::<f64>()))
 }

@@ -39,6 +39,7 @@ mod line;
 mod mesh;
 mod probe;
 mod problem;
+mod reynolds;
 mod sampler;
 mod system;
 mod terms;

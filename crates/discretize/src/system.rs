@@ -120,7 +120,8 @@ impl System {
                     rows.visit_all();
                     faults.check()?;
                 }
-                problem.grid.check_room(rows.pattern().offsets(shape).len())?;
+                // Whatever is done with a stencil takes about as much room again.
+                problem.grid.check_room(2 * rows.pattern().offsets(shape).len())?;
                 Stencil::from_rows(&rows).map(GridOperator::Stencil)
             }
         };

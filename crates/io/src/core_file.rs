@@ -103,6 +103,13 @@ impl CoreFile {
 
     fn from_top(top: &Item<'_>, document: &Document) -> Result<Self, Error> {
         check_format(top)?;
+        if let Some(equation) = top.get("equation") {
+            let fault = Fault::invalid(
+                "this is a problem file, not a core file",
+                "give it to `zolotarev solve`",
+            );
+            return Err(equation.error(fault));
+        }
         let [_, constants, core, boundary, materials] =
             top.keys(["format", "constants", "core", "boundary", "materials"])?;
         let core = core.ok_or_else(|| top.lacks("core.x", "[10, 20, 20]"))?;

@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::quoted;
 use crate::expression::Located;
+use crate::memory::check_memory;
 use crate::{Error, Expression, Fault, Place, Scope};
 
 #[derive(Clone, Debug)]
@@ -42,9 +43,17 @@ impl Document {
         &self,
         read: impl FnOnce(Item<'_>) -> Result<T, Error>,
     ) -> Result<T, Error> {
+        // The tokens and values of a list of digits take about a hundred times the room of its text.
+        let room = check_memory("parsing the file", 100.0 * self.text.len() as f64);
+        room.map_err(|fault| fault.in_file(&self.path))?;
         let table = DeTable::parse(&self.text).map_err(|error| {
             let offset = error.span().map_or(0, |span| span.start);
-            let remedy = "correct the TOML, in which expressions and words need straight quotes";
+            let remedy = match self.text.starts_with('%') {
+                true => {
+                    "a problem file or a core file is needed here, and this looks like a matrix"
+                }
+                false => "correct the TOML, in which expressions and words need straight quotes",
+            };
             self.error(&Mark { offset, ..Mark::default() }, Fault::invalid(error.message(), remedy))
         })?;
         let value = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
@@ -155,6 +164,15 @@ impl<'a> Item<'a> {
     /// The file that this string names, relative to the document.
     pub(crate) fn path(&self) -> Result<PathBuf, Error> {
         Ok(self.document.path.parent().unwrap_or(Path::new("")).join(self.word()?))
+    }
+
+    /// The files that `{ file = "..." }` names, anywhere within this value.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let own = self.get("file").and_then(|name| name.path().ok());
+        let in_table = self.entries().into_iter().flatten().map(|(_, item)| item);
+        let inner = in_table.chain(self.as_list().into_iter().flatten());
+        let containers = inner.filter(|item| item.is_table() || item.value.get_ref().is_array());
+        own.into_iter().chain(containers.flat_map(|item| item.files())).collect()
     }
 
     pub(crate) fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Error> {

@@ -149,7 +149,8 @@ pub enum Fault {
     /// A comma or point can be read in two ways.
     #[error(
         "the mark in {} can be read as a decimal mark or as a separator; save the file with \
-         decimal points, commas between columns and no thousands separators",
+         decimal points, commas between columns and no thousands separators, or give columns of \
+         whole numbers a heading such as `a,b`",
         quoted(text)
     )]
     Ambiguous {

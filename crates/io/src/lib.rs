@@ -11,10 +11,10 @@
 //! "#;
 //! let system = ProblemFile::parse(text, "rod.toml")?.assemble()?;
 //!
-//! # let folder = tempfile::tempdir().unwrap();
-//! let path = folder.path().join("b.csv");
+//! let path = std::env::temp_dir().join(format!("rod-{}.csv", std::process::id()));
 //! write_array(&path, system.rhs())?;
 //! assert_eq!(DataFile::read(&path)?.into_vector::<f64>(&[3])?, [1.0, 4.0, 9.0]);
+//! # std::fs::remove_file(path).unwrap();
 //! # Ok::<(), zolotarev_io::Error>(())
 //! ```
 //!

@@ -31,9 +31,13 @@ pub enum Error {
     /// A factorisation cannot be made.
     #[error(transparent)]
     Direct(#[from] zolotarev_direct::Error),
-    /// The factors of a direct solve would not fit in memory.
-    #[error("a direct solve needs about {:.1} GB, more than there is; use an iterative method", *bytes as f64 / 1e9)]
+    /// The work would not fit in memory.
+    #[error("{what} needs about {:.1} GB, more than is left; {remedy}", *bytes as f64 / 1e9)]
     Memory {
+        /// The work.
+        what: &'static str,
+        /// What to do instead.
+        remedy: &'static str,
         /// The estimated need.
         bytes: usize,
     },
@@ -84,6 +88,15 @@ pub enum Error {
 }
 
 impl Error {
+    pub(crate) fn check_memory(
+        what: &'static str,
+        bytes: usize,
+        remedy: &'static str,
+    ) -> Result<(), Self> {
+        let room = zolotarev_io::internal::check_memory(what, bytes as f64);
+        room.map_err(|_| Self::Memory { what, remedy, bytes })
+    }
+
     /// What kept the method from starting on sound input. `None` if the input or the options are at
     /// fault.
     pub fn status(&self) -> Option<Status> {

@@ -174,6 +174,13 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
         votes.signum()
     }
 
+    /// Refuses `work` at once if even the least that a hierarchy or an analysis takes is not there.
+    pub(crate) fn check_room(&self, work: &'static str) -> Result<(), Error> {
+        const LEAST_PER_UNKNOWN: usize = 10;
+        let bytes = self.order().saturating_mul(LEAST_PER_UNKNOWN * size_of::<T>());
+        Error::check_memory(work, bytes, "use a coarser grid, or a larger machine")
+    }
+
     pub(crate) fn surveys(&self) -> &Surveys {
         &self.0.surveys
     }

@@ -27,6 +27,8 @@ pub struct Report {
     /// `‖b - A u‖₂ / ‖b‖₂`, recomputed from the result and the system as given.
     #[serde(deserialize_with = "zolotarev_core::internal::unbounded")]
     pub relative_residual: f64,
+    /// The relative residual that was asked for.
+    pub tolerance: f64,
     /// The contraction of the residual per iteration that theory gives, if any does.
     pub predicted_factor: Option<f64>,
     /// How far that figure can be trusted.
@@ -41,7 +43,6 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_error: Option<f64>,
     /// Why the automatic choice fell on this method.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// The methods that the automatic choice tried first.
     #[serde(default)]

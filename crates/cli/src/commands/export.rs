@@ -41,7 +41,9 @@ impl Export {
         self.stencil.iter().chain(&self.rhs).try_for_each(io::internal::check_array_output)?;
 
         let meter = console.meter("assembling");
-        let system = ProblemFile::read(&self.problem)?.assemble()?;
+        let file = ProblemFile::read(&self.problem)?;
+        files::check_spares_data(&file, &outputs)?;
+        let system = file.assemble()?;
         let shape = system.operator().shape();
         meter.stage("writing");
         if let Some(path) = &self.stencil {

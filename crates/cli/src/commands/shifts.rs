@@ -36,7 +36,7 @@ pub(crate) struct Shifts {
     #[arg(long, value_name = "L", group = "goal")]
     count: Option<usize>,
     /// Compute as few shifts as bring the bound down to this
-    #[arg(long, value_name = "EPS", group = "goal", value_parser = tolerance, allow_hyphen_values = true)]
+    #[arg(long, alias = "tolerance", value_name = "EPS", group = "goal", value_parser = tolerance, allow_hyphen_values = true)]
     tol: Option<f64>,
     /// How to choose them
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
@@ -51,6 +51,7 @@ pub(crate) struct Shifts {
 enum Strategy {
     /// Zolotarev's on an interval, and nearly optimal ones on a rectangle
     #[default]
+    #[value(alias = "zolotarev")]
     Optimal,
     /// The geometric sequence of Wachspress and Habetler
     Geometric,

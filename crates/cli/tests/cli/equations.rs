@@ -97,3 +97,15 @@ fn lyapunov_takes_a_mass_matrix_and_transposes() {
     folder.refuses("lyapunov A.npy B.npy --transpose", &["B.npy", "transposing"]);
     folder.refuses("lyapunov A.npy B.npy --shifts 1", &["negative real parts"]);
 }
+
+#[test]
+fn a_factor_that_may_have_decimal_commas_is_refused() {
+    let folder = Folder::new();
+    folder.save_matrix("A.mtx", 2, &[(0, 0, -1.0), (1, 1, -1.0)]);
+    folder.write("B.csv", "1,5\n2,5\n");
+    folder.refuses("lyapunov A.mtx B.csv", &["B.csv:1:", "decimal mark"]);
+    folder.refuses("sylvester A.mtx A.mtx --left B.csv --right B.csv", &["B.csv:1:"]);
+    // A full right-hand side has a known width.
+    folder.run("sylvester A.mtx A.mtx B.csv --out X.npy", 0);
+    assert!(norm(load::<f64>(&folder, "X.npy") + array![[0.5, 2.5], [1.0, 2.5]]) < 1e-14);
+}

@@ -91,3 +91,37 @@ fn outputs_are_checked_before_the_input_is_read() {
     folder.refuses("export plate.toml --matrix A.mtx --rhs b.xls", &["b.xls"]);
     assert_eq!(folder.names(), ["plate.toml"]);
 }
+
+#[test]
+fn an_array_that_the_problem_reads_is_never_overwritten() {
+    let folder = Folder::new();
+    folder.save("k.npy", &Array2::<f64>::ones((17, 25)));
+    for (good, with_file) in [
+        ("diffusion = 1", r#"diffusion = [1, { file = "k.npy" }]"#),
+        (r#"dirichlet = "x^2 + 3*y""#, r#"dirichlet = { file = "./k.npy" }"#),
+    ] {
+        folder.write("p.toml", &PLATE.replace(good, with_file));
+        folder.refuses("solve p.toml --out k.npy", &["k.npy", "overwritten"]);
+        folder.refuses("export p.toml --rhs k.npy", &["k.npy", "overwritten"]);
+        folder.run("solve p.toml --out u.npy", 0);
+    }
+    assert!(folder.load::<f64>("k.npy").iter().all(|&k| k == 1.0));
+}
+
+#[test]
+fn a_file_for_another_command_is_recognised() {
+    let folder = Folder::new();
+    folder.write("core.toml", &folder.run("example iaea-2d", 0)[0]);
+    folder.save_matrix("A.mtx", 1, &[(0, 0, 1.0)]);
+    folder.refuses("solve core.toml", &["core file", "zolotarev criticality"]);
+    folder.refuses("criticality plate.toml", &["problem file", "zolotarev solve"]);
+    folder.refuses("export A.mtx --rhs b.npy", &["A.mtx", "looks like a matrix"]);
+    folder.refuses("solve plate.toml --history h.png", &["h.png", "CSV"]);
+    folder.refuses("solve plate.toml --method msor --omega 1,1.1", &["--omegas"]);
+
+    folder.write("plate.ini", PLATE);
+    folder.refuses("solve plate.ini", &["name it .toml"]);
+    folder.write("plate.toml.txt", PLATE);
+    let report = folder.json("solve plate.toml.txt --tolerance 1e-3 --max-iterations 50", 0);
+    assert_eq!(report["tolerance"], 1e-3);
+}

@@ -9,5 +9,6 @@ mod matrices;
 mod plots;
 mod problems;
 mod process;
+mod reports;
 mod shifts;
 mod support;

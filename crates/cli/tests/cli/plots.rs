@@ -75,3 +75,11 @@ fn shifts_are_drawn_with_their_region() {
         assert_mentions(&folder.read("s.svg"), &["4 shifts", "region", "imaginary part", "bound"]);
     }
 }
+
+#[test]
+fn a_matrix_is_drawn_on_the_grid_that_is_found_in_it() {
+    let folder = Folder::new();
+    folder.run("export plate.toml --matrix A.mtx", 0);
+    folder.run("solve A.mtx --plot u.svg", 0);
+    assert!(folder.read("u.svg").lines().any(|label| label == "j"));
+}

@@ -78,3 +78,30 @@ fn ctrl_c_stops_the_iteration_and_keeps_the_best_iterate_on_request() {
     assert_eq!(report["status"], "stopped");
     assert_eq!(folder.names(), ["p.toml", "plate.toml", "u.npy"]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn under_a_cap_on_memory_a_large_problem_ends_with_a_message() {
+    use std::process::Command;
+
+    let folder = Folder::new();
+    let varying = crate::support::PLATE.replace("diffusion = 1", r#"diffusion = "1 + x*y""#);
+    // Refused by the reader, by assembly, by the solver, and by the allocator where no estimate foresees it.
+    for (cells, flags, cause) in [
+        ("90000", "", "a grid of"),
+        ("3000", "", "does not fit"),
+        ("2000", "", "needs about"),
+        ("2000", "--method adi", "out of memory"),
+    ] {
+        folder.write("p.toml", &varying.replace("24", cells).replace("16", cells));
+        let script =
+            format!("ulimit -v 550000; exec \"$0\" solve p.toml --threads 1 --out u.npy {flags}");
+        let output = (Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_zolotarev")]))
+            .current_dir(folder.path(""))
+            .output()
+            .unwrap();
+        assert!(matches!(output.status.code(), Some(1 | 2)), "{output:?}");
+        assert_mentions(&String::from_utf8_lossy(&output.stderr), &[cause]);
+    }
+    assert_eq!(folder.names(), ["p.toml", "plate.toml"]);
+}

@@ -10,7 +10,7 @@ mod lapack;
 
 use std::sync::Arc;
 
-use ndarray::{Array2, ArrayView2, Axis, ShapeBuilder};
+use ndarray::{Array2, ArrayView2, AsArray, Axis, Ix2, ShapeBuilder};
 use zolotarev_core::{Complex64, Scalar};
 
 #[cfg(feature = "lapack")]
@@ -79,7 +79,8 @@ macro_rules! operations {
     ($($(#[$doc:meta])* fn $name:ident($backend:ident, $a:ident) -> $result:ty $body:block)*) => {
         impl Backend {$(
             $(#[$doc])*
-            pub fn $name<T: Scalar>(self, $a: ArrayView2<'_, T>) -> Result<$result, Error> {
+            pub fn $name<'a, T: Scalar>(self, $a: impl AsArray<'a, T, Ix2>) -> Result<$result, Error> {
+                let $a = $a.into();
                 let _span = tracing::debug_span!(stringify!($name), rows = $a.nrows()).entered();
                 let $backend = self.routines::<T>();
                 $body
@@ -88,7 +89,7 @@ macro_rules! operations {
 
         $(
             $(#[$doc])*
-            pub fn $name<T: Scalar>($a: ArrayView2<'_, T>) -> Result<$result, Error> {
+            pub fn $name<'a, T: Scalar>($a: impl AsArray<'a, T, Ix2>) -> Result<$result, Error> {
                 Backend::default().$name($a)
             }
         )*

@@ -9,6 +9,7 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::{Conj, MatMut, Par, Side};
 use zolotarev_core::{Scalar, SparseMatrix};
+use zolotarev_kernels::internal::fallibly;
 
 use super::Pattern;
 use crate::compiled::{Number, table, workspace};
@@ -74,7 +75,7 @@ impl CholeskyAnalysis {
         }
     }
 
-    /// Factors `matrix`, which must be Hermitian and positive definite.
+    /// Factorises `matrix`, which must be Hermitian and positive definite.
     pub fn factorize<T: Scalar>(
         &self,
         matrix: &SparseMatrix<T>,
@@ -82,7 +83,7 @@ impl CholeskyAnalysis {
         self.factorize_shifted(matrix, 0.0)
     }
 
-    /// Factors `matrix + shift · I`, which must be Hermitian and positive definite.
+    /// Factorises `matrix + shift · I`, which must be Hermitian and positive definite.
     pub fn factorize_shifted<T: Scalar>(
         &self,
         matrix: &SparseMatrix<T>,
@@ -101,7 +102,8 @@ impl CholeskyAnalysis {
         let symbolic = Arc::clone(&self.symbolic);
         let request = symbolic.factorize_numeric_llt_scratch::<T>(Par::Seq, Default::default());
         let mut factor = Vec::new();
-        factor.try_reserve_exact(symbolic.len_val()).map_err(|_| Error::OutOfMemory)?;
+        fallibly(|| factor.try_reserve_exact(symbolic.len_val()))
+            .map_err(|_| Error::OutOfMemory)?;
         factor.resize(symbolic.len_val(), T::ZERO);
         let outcome = symbolic.factorize_numeric_llt(
             &mut factor,

@@ -17,6 +17,7 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use zolotarev_core::{Scalar, SparseMatrix};
+use zolotarev_kernels::internal::fallibly;
 
 use super::Pattern;
 use crate::compiled::{Number, table};
@@ -137,7 +138,7 @@ impl FrontalAnalysis {
         numbers.saturating_mul(size_of::<T>()).saturating_add(self.pattern.working_memory::<T>())
     }
 
-    /// Factors `matrix`, unless it is singular or [needs pivoting](Error::NeedsPivoting).
+    /// Factorises `matrix`, unless it is singular or [needs pivoting](Error::NeedsPivoting).
     pub fn factorize<T: Scalar>(
         &self,
         matrix: &SparseMatrix<T>,
@@ -151,7 +152,7 @@ impl FrontalAnalysis {
         let tree = Arc::clone(&self.tree);
         let [mut lower, mut upper] = [Vec::new(), Vec::new()];
         for factor in [&mut lower, &mut upper] {
-            factor.try_reserve_exact(tree.fill).map_err(|_| Error::OutOfMemory)?;
+            fallibly(|| factor.try_reserve_exact(tree.fill)).map_err(|_| Error::OutOfMemory)?;
         }
         let mut inverse_pivots = Vec::with_capacity(tree.order.len());
         let mut updates: Vec<Vec<(&[usize], Vec<T>)>> = vec![Vec::new(); tree.fronts.len()];

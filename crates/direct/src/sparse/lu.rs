@@ -8,6 +8,7 @@ use faer::sparse::linalg::lu::{LuRef, NumericLu, SymbolicLu, factorize_symbolic_
 use faer::sparse::linalg::{LuError, qr};
 use faer::{Conj, MatMut, Par};
 use zolotarev_core::{Scalar, SparseMatrix};
+use zolotarev_kernels::internal::fallibly;
 
 use super::Pattern;
 use crate::compiled::{Number, table, workspace};
@@ -68,7 +69,7 @@ impl LuAnalysis {
         self.fill.saturating_mul(2 * per_entry).saturating_add(self.pattern.working_memory::<T>())
     }
 
-    /// Factors `matrix`, unless it is singular.
+    /// Factorises `matrix`, unless it is singular.
     pub fn factorize<T: Scalar>(
         &self,
         matrix: &SparseMatrix<T>,
@@ -76,7 +77,7 @@ impl LuAnalysis {
         self.factorize_shifted(matrix, T::ZERO)
     }
 
-    /// Factors `matrix + shift · I`, unless it is singular.
+    /// Factorises `matrix + shift · I`, unless it is singular.
     pub fn factorize_shifted<T: Scalar>(
         &self,
         matrix: &SparseMatrix<T>,
@@ -90,13 +91,16 @@ impl LuAnalysis {
     pub(super) fn numeric<T: Number>(&self, values: &[T]) -> Result<Arc<dyn Factors<T>>, Error> {
         let request = self.symbolic.factorize_numeric_lu_scratch::<T>(Par::Seq, Default::default());
         let mut numeric = NumericLu::new();
-        let outcome = self.symbolic.factorize_numeric_lu(
-            &mut numeric,
-            self.pattern.transposed_with(values),
-            Par::Seq,
-            MemStack::new(&mut workspace(request)?),
-            Default::default(),
-        );
+        let mut workspace = workspace(request)?;
+        let outcome = fallibly(|| {
+            self.symbolic.factorize_numeric_lu(
+                &mut numeric,
+                self.pattern.transposed_with(values),
+                Par::Seq,
+                MemStack::new(&mut workspace),
+                Default::default(),
+            )
+        });
         match outcome {
             Ok(_) => Ok(Arc::new(Lu { symbolic: Arc::clone(&self.symbolic), numeric })),
             Err(LuError::SymbolicSingular { .. }) => Err(Error::ZERO_PIVOT),

@@ -141,3 +141,21 @@ fn both_schemes_give_the_outlet_profile_of_smith_and_hutton() {
         assert!(largest(&errors) < 0.002, "{scheme}: {errors:?}");
     }
 }
+
+#[test]
+fn grid_reynolds_numbers_are_those_of_the_worst_cells() {
+    let nodes = [vec![0.0, 0.1, 0.4, 1.0], vec![0.0, 0.5, 0.6], vec![0.0, 1.0, 3.0]];
+    let velocity = [Field::from_fn(|x, _, _| -x), 0.0.into(), Field::from_fn(|_, y, _| y)];
+    for scheme in [Scheme::FiniteDifferences, Scheme::P1] {
+        let system = Problem::new(Grid::new(nodes.clone().map(Nodes::given)).unwrap())
+            .with_axis_diffusion([0.1, 1.0, 0.25])
+            .with_velocity(velocity.clone())
+            .with_default_boundary(Condition::dirichlet(0.0))
+            .with_scheme(scheme)
+            .assemble()
+            .unwrap();
+        let found = system.discretization().grid_reynolds().unwrap();
+        let expected = [0.7 * 0.6 / 0.2, 0.0, 0.55 * 2.0 / 0.5];
+        assert!((0..3).all(|axis| (found[axis] - expected[axis]).abs() < 1e-14), "{found:?}");
+    }
+}

@@ -5,7 +5,7 @@ mod fields;
 mod grid;
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use zolotarev_core::Stopping;
 use zolotarev_discretize::{
@@ -27,6 +27,7 @@ pub struct ProblemFile {
     problem: Problem,
     exact: Option<Field>,
     solver: SolverSettings,
+    data_files: Vec<PathBuf>,
     document: Document,
     marks: Marks,
 }
@@ -83,6 +84,12 @@ impl ProblemFile {
 
     fn from_top(top: &Item<'_>, document: &Document) -> Result<Self, Error> {
         check_format(top)?;
+        if let Some(core) = top.get("core") {
+            let remedy = "give it to `zolotarev criticality`";
+            return Err(
+                core.error(Fault::invalid("this is a core file, not a problem file", remedy))
+            );
+        }
         #[rustfmt::skip]
         let [_, constants, grid, equation, boundary, discretization, solver] = top.keys([
             "format", "constants", "grid", "equation", "boundary", "discretization", "solver",
@@ -109,6 +116,7 @@ impl ProblemFile {
             problem,
             exact,
             solver: solver.unwrap_or_default(),
+            data_files: top.files(),
             document: document.clone(),
             marks,
         })
@@ -127,6 +135,11 @@ impl ProblemFile {
     /// How the file asks to be solved.
     pub fn solver(&self) -> &SolverSettings {
         &self.solver
+    }
+
+    /// The files of arrays that it names, which have been read.
+    pub fn data_files(&self) -> &[PathBuf] {
+        &self.data_files
     }
 
     /// Builds the linear system, as [`Problem::assemble`] does, and locates any fault in the file.

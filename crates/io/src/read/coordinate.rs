@@ -62,7 +62,7 @@ impl<T: Scalar> Entries<T> {
 
     /// The square matrix in compressed rows. Duplicates add up in the order of the file.
     pub(super) fn compress<U: Scalar>(self, order: usize) -> Result<SparseMatrix<U>, Fault> {
-        const EMPTY_ROWS: usize = 10_000_000;
+        const EMPTY_ROWS: usize = 100_000;
         let stored: usize = self.blocks.iter().map(Vec::len).sum();
         if order > 2 * stored + EMPTY_ROWS {
             let remedy = "check the size in the header";

@@ -72,7 +72,7 @@ impl DataFile {
     /// Reads a file. Its format, compression and encoding are recognised from its contents.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
-        let _span = tracing::debug_span!("read", path = %path.display()).entered();
+        let _span = tracing::info_span!("read", path = %path.display()).entered();
         let contents = read_contents(path).map_err(|error| error.in_file(path))?;
         Ok(Self { path: path.to_owned(), contents })
     }
@@ -99,12 +99,17 @@ impl DataFile {
     }
 
     /// The array in the file's shape and in standard layout.
+    ///
+    /// Text such as `1,5` on every line is refused, since it may be one column or two.
+    /// [`into_vector`](Self::into_vector) is told which.
     pub fn into_array<T: Scalar>(self) -> Result<ArrayD<T>, Error> {
+        self.check_certain()?;
         self.convert(|contents| finite(dense(contents)?))
     }
 
-    /// The dense matrix, of any two extents. A vector becomes a single column.
+    /// The same as a dense matrix, of any two extents. A vector becomes a single column.
     pub fn into_dense<T: Scalar>(self) -> Result<Array2<T>, Error> {
+        self.check_certain()?;
         self.convert(|contents| {
             let shape = matrix_shape(&contents.shape)?;
             Ok(finite(dense(contents)?)?.into_shape_with_order(shape).expect("the sizes agree"))
@@ -152,7 +157,7 @@ impl DataFile {
             };
             return Err(self.misfit(&[shape], expected));
         }
-        Ok(self.into_array()?.into_raw_vec_and_offset().0)
+        self.convert(|contents| Ok(finite(dense(contents)?)?.into_raw_vec_and_offset().0))
     }
 
     /// Whether [`into_vector`](Self::into_vector) accepts `shape`.
@@ -165,16 +170,22 @@ impl DataFile {
     /// The error for a file that fits none of `shapes`, which `expected` describes.
     pub(crate) fn misfit(&self, shapes: &[&[usize]], expected: String) -> Error {
         let found = self.shape().to_vec();
-        if let Some((line, text)) = self.contents.doubtful_row.clone()
+        if let Err(error) = self.check_certain()
             && shapes.iter().any(|shape| shape.iter().product::<usize>() == found[0])
         {
-            return Fault::Ambiguous { text }.at_line(line).in_file(&self.path);
+            return error;
         }
         let fault = match shapes.iter().find(|shape| shape.iter().rev().eq(&found)) {
             Some(shape) => Fault::Transposed { found, expected: shape.to_vec() },
             None => Fault::Shape { found, expected },
         };
         fault.in_file(&self.path)
+    }
+
+    /// Refuses two columns that might be one with decimal commas.
+    fn check_certain(&self) -> Result<(), Error> {
+        let Some((line, text)) = self.contents.doubtful_row.clone() else { return Ok(()) };
+        Err(Fault::Ambiguous { text }.at_line(line).in_file(&self.path))
     }
 
     fn convert<R>(self, convert: impl FnOnce(Contents) -> Result<R, Fault>) -> Result<R, Error> {
@@ -185,7 +196,7 @@ impl DataFile {
 /// The text of a file such as a problem file, from UTF-8 or UTF-16, with or without a byte-order
 /// mark. Bytes of another encoding become U+FFFD, which is harmless in a comment.
 pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
-    const LARGEST: usize = 64 << 20;
+    const LARGEST: usize = 16 << 20;
     let read = || Source::open(path.as_ref())?.decoded()?.into_text(LARGEST);
     read().map_err(|fault| fault.in_file(path.as_ref()))
 }

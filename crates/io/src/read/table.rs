@@ -36,14 +36,8 @@ pub(super) fn read(text: &str) -> Result<Contents, Error> {
 
     let second = rows.clone().nth(1).map_or("", |row| row.1);
     let columns = columns_of(first, [heading, second], separator);
-    // Under an empty heading, a first column that counts the rows is pandas's index.
-    let counts = |(index, (_, line)): (usize, (usize, &str))| {
-        line.split(separator).next().is_some_and(|label| label.parse() == Ok(index))
-    };
-    let labelled = heading.starts_with(separator)
-        && separator != ' '
-        && columns.len() > 1
-        && rows.clone().enumerate().all(counts);
+    let labelled =
+        columns.len() > 1 && has_row_labels(heading, rows.clone().map(|r| r.1), separator);
 
     let (mut numbers, mut cells) = (Numbers::default(), Vec::new());
     for (line_number, line) in rows {
@@ -149,6 +143,28 @@ fn is_data(line: &str) -> bool {
     cells.iter().all(digit_first)
         || 2 * numbers > cells.len()
         || (numbers > 0 && digit_first(&cells[0]))
+}
+
+/// Whether the first column counts the `rows`, from 0 as pandas does or from 1 as R does, and the
+/// `heading` gives it no name.
+fn has_row_labels<'a>(
+    heading: &str,
+    rows: impl Iterator<Item = &'a str> + Clone,
+    separator: char,
+) -> bool {
+    let (mut names, mut cells) = (Vec::new(), Vec::new());
+    let first = rows.clone().next().unwrap_or_default();
+    split(heading, separator, &mut names);
+    split(first, separator, &mut cells);
+    let is_unnamed = match cells.len().checked_sub(names.len()) {
+        Some(0) => names[0].is_empty(),
+        // R's `write.table` leaves the name out, and quotes the labels alone.
+        Some(1) => first.starts_with('"') && first.matches('"').count() == 2 && !heading.is_empty(),
+        _ => false,
+    };
+    let label = |row: &str| row.split(separator).next()?.trim_matches('"').parse::<usize>().ok();
+    let counts_from = |start| (start..).zip(rows.clone()).all(|(k, row)| label(row) == Some(k));
+    is_unnamed && (counts_from(0) || counts_from(1))
 }
 
 /// Whether the lines start with `,0,1,...` above a row that is labelled 0.

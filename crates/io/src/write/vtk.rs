@@ -48,11 +48,24 @@ impl Grid {
             _ => format!("%{byte:02X}"),
         };
         writeln!(out, "POINT_DATA {}", self.size())?;
-        for (name, values) in names.iter().zip(values.chunks_exact(self.size())) {
+        for (index, (name, values)) in
+            names.iter().zip(values.chunks_exact(self.size())).enumerate()
+        {
             let fitting = name.char_indices().take_while(|(start, _)| *start < 80);
             let name: String = fitting.map(|(_, c)| c).collect();
             let name: String = non_empty(&name).bytes().map(escape).collect();
-            writeln!(out, "SCALARS {name} double {}\nLOOKUP_TABLE default", components::<T>())?;
+            // Unless it is told otherwise, a reader skips all `SCALARS` but the first.
+            if index == 1 {
+                writeln!(out, "FIELD others {}", names.len() - 1)?;
+            }
+            match index {
+                0 => writeln!(
+                    out,
+                    "SCALARS {name} double {}\nLOOKUP_TABLE default",
+                    components::<T>()
+                )?,
+                _ => writeln!(out, "{name} {} {} double", components::<T>(), self.size())?,
+            }
             big_endian(out, bytemuck::cast_slice(values))?;
             writeln!(out)?;
         }

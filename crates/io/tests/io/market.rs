@@ -102,6 +102,8 @@ fn sizes_in_the_header_allocate_nothing() {
     assert_refused(market("matrix coordinate real general\n9999999999 9 0\n"), &["limit"]);
     let empty = market("matrix coordinate real general\n2000000000 2000000000 1\n1 1 1").unwrap();
     assert_refused(empty.clone().into_sparse::<f64>(), &["empty rows"]);
+    let modest = market("matrix coordinate real general\n200000 200000 1\n1 1 1").unwrap();
+    assert_refused(modest.into_sparse::<f64>(), &["empty rows"]);
     assert_refused(empty.clone().into_dense::<f64>(), &["memory"]);
     assert_refused(empty.into_vector::<f64>(&[3]), &["a vector of 3 values"]);
 }

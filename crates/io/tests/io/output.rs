@@ -98,3 +98,15 @@ fn permissions_and_links_are_as_for_an_ordinary_write() {
     assert!(link.is_symlink());
     assert_eq!((fs::read(&ours).unwrap(), mode(&ours)), (b"2".to_vec(), 0o640));
 }
+
+#[test]
+fn a_legacy_vtk_file_has_its_further_fields_where_any_reader_takes_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, fields) = (folder.path().join("u.vtk"), array![[1.0, 2.0], [3.0, 4.0], [5.0, 6.0]]);
+    write_fields(&path, &["a", "b", "c"], &fields, &[&[0.0, 1.0]]).unwrap();
+    let text = fs::read(&path).unwrap().escape_ascii().to_string();
+    assert_eq!(text.matches("SCALARS").count(), 1);
+    assert!(
+        text.contains("FIELD others 2\\nb 1 2 double\\n") && text.contains("\\nc 1 2 double\\n")
+    );
+}

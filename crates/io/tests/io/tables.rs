@@ -18,6 +18,9 @@ fn every_dialect_gives_the_same_table() {
         "% MATLAB\n# NumPy\n;1.5;-2;300\n;4;0.25;6\n",
         ",0,1,2\n0,1.5,-2,300\n1,4,0.25,6\n",
         ",a,b,c\n0,1.5,-2,300\n1,4,0.25,6\n",
+        "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,-2,300\n\"2\",4,0.25,6\n",
+        "\"\";\"V1\";\"V2\";\"V3\"\n\"1\";1,5;-2;300\n\"2\";4;0,25;6\n",
+        "\"V1\" \"V2\" \"V3\"\n\"1\" 1.5 -2 300\n\"2\" 4 0.25 6\n",
     ] {
         for bytes in encodings(text) {
             let table = read("t.csv", bytes).unwrap().into_dense::<f64>().unwrap();
@@ -33,7 +36,13 @@ fn a_column_with_decimal_commas_is_read_only_if_that_is_certain() {
     assert_eq!(column("1,5\n2").unwrap(), [1.5, 2.0]);
     assert_eq!(column("1,5\n2,05").unwrap(), [1.5, 2.05]);
     assert_refused(column("1,5\n2,5"), &["b.csv:1:", "`1,5`", "decimal mark"]);
-    assert_eq!(read("b.csv", "1,5\n2,5").unwrap().shape(), [2, 2]);
+
+    // The same text is two columns only if the caller or a heading says so.
+    let table = |text| read("b.csv", text).unwrap();
+    assert_refused(table("1,5\n2,5").into_dense::<f64>(), &["b.csv:1:", "`1,5`", "heading"]);
+    assert_refused(table("1,5\n2,5").into_array::<f64>(), &["b.csv:1:", "`1,5`"]);
+    assert_eq!(table("1,5\n2,5").into_vector::<f64>(&[2, 2]).unwrap(), [1.0, 5.0, 2.0, 5.0]);
+    assert_eq!(table("a,b\n1,5\n2,5").into_dense::<f64>().unwrap(), array![[1.0, 5.0], [2.0, 5.0]]);
 }
 
 #[test]

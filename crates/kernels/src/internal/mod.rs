@@ -1,8 +1,9 @@
-//! The loops that one method alone needs. They change whenever a faster layout is found, so they are
-//! for the other crates of Zolotarev only, and any release may change them.
+//! What only the other crates of Zolotarev need: above all the loops of one method alone, which change
+//! whenever a faster layout is found. Any release may change this module.
 
 pub mod adi;
 pub mod blocks;
+mod exhaustion;
 pub mod reference;
 pub mod relax;
 pub mod tiles;
@@ -11,3 +12,4 @@ pub use crate::lines::pentadiagonal::SharedPentadiagonal;
 pub use crate::lines::single::{solve_line_f32, solve_line_f64};
 pub use crate::memory::{Aligned, prefetch};
 pub use crate::simd::vectorized;
+pub use exhaustion::{WatchedAllocator, can_reserve, fallibly};

@@ -8,7 +8,7 @@ use zolotarev_core::{Complex64, Scalar};
 use zolotarev_spectral::dense;
 use zolotarev_spectral::measures::{self, Reynolds};
 
-pub(crate) use convection::note_on_oscillation;
+pub(crate) use convection::{note_on_oscillation, oscillates};
 pub use enclosures::SpectralBound;
 
 use crate::engine::{self, Description};
@@ -123,6 +123,7 @@ pub fn analyze<'a, T: Scalar>(
     let matrix = &matrix.into();
     let _span = tracing::info_span!("analyze", unknowns = matrix.order()).entered();
     options.check()?;
+    matrix.check_room("the analysis")?;
     let (order, symmetric, separable) =
         (matrix.order(), matrix.is_hermitian(), matrix.separable().is_some());
     let axes = matrix

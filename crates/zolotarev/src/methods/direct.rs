@@ -3,7 +3,7 @@
 use zolotarev_core::{Operator, Preconditioner, Scalar, SparseMatrix};
 use zolotarev_direct::sparse::{CholeskyAnalysis, LuAnalysis};
 use zolotarev_direct::{Diagonalization, Factorization};
-use zolotarev_io::internal::check_memory;
+
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_stationary::Step;
 
@@ -84,9 +84,8 @@ fn grounded_by<T: Scalar>(
 
 /// Cholesky's factorisation if the matrix has one, at half the cost; otherwise LU.
 fn factorise<T: Scalar>(a: &SparseMatrix<T>) -> Result<Refinement<T>, Error> {
-    let fits = |bytes: usize| {
-        check_memory("the factors", bytes as f64).map_err(|_| Error::Memory { bytes })
-    };
+    let fits =
+        |bytes: usize| Error::check_memory("a direct solve", bytes, "use an iterative method");
     let might_be_definite = a.entries().all(|(row, column, value)| {
         value == a.get(column, row).conj() && (row != column || value.re() > 0.0)
     });

@@ -13,6 +13,7 @@ use zolotarev_multigrid::{self as layer, Multigrid, MultigridOptions};
 use zolotarev_stationary::{Driver, Step};
 
 use super::Plan;
+use crate::analysis::oscillates;
 use crate::engine::{self, Description, Engine, Task};
 use crate::{
     Cycle, Error, Method, MultigridParameters, Options, Parameters, Precision, Smoother, Start,
@@ -66,21 +67,6 @@ fn layer_options(settings: MultigridParameters) -> MultigridOptions {
         Smoother::AlternatingLines => options.with_smoother(layer::AlternatingLines),
         Smoother::Adi => options.with_smoother(layer::AdiSweeps),
     }
-}
-
-/// Whether, at one sampled node in fifty, the two couplings along an axis have opposite signs.
-fn oscillates<T: Scalar>(stencil: &Stencil<T>) -> bool {
-    const SAMPLES: u64 = 500;
-    let opposed = |sample: &u64| {
-        // Fibonacci hashing scatters the samples over every line and column.
-        let node = ((sample.wrapping_mul(0x9e37_79b9_7f4a_7c15) as u128 * stencil.order() as u128)
-            >> 64) as usize;
-        stencil.shape().axes().iter().any(|&axis| {
-            let [before, after] = stencil.couplings(axis).map(|plane| plane[node].re());
-            before.min(after) < 0.0 && before.max(after) > 0.0
-        })
-    };
-    (0..SAMPLES).filter(opposed).count() as u64 > SAMPLES / 50
 }
 
 fn describe(settings: MultigridParameters) -> Description {

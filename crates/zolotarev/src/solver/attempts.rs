@@ -48,6 +48,10 @@ impl<'a, T: Scalar> Attempts<'a, T> {
                 .flatten();
             let matrix = reducer.as_ref().map_or(matrix, |reducer| reducer.matrix);
             let mut fallbacks = auto::candidates(matrix, options);
+            // Whatever there is to fall back on needs no less.
+            if fallbacks.first().is_some_and(|first| first.options.subject() == Method::Multigrid) {
+                matrix.check_room("multigrid")?;
+            }
             fallbacks.reverse();
             let mut abandoned = Vec::new();
             let (current, engine) = next_engine(matrix, &mut fallbacks, &mut abandoned)?;
@@ -172,6 +176,7 @@ impl<'a, T: Scalar> Attempts<'a, T> {
             unknowns: u.len(),
             iterations: outcome.iterations,
             relative_residual: outcome.relative_residual,
+            tolerance: self.stopping.tolerance(),
             predicted_factor: description.predicted.map(|(factor, _)| factor),
             prediction: description.predicted.map(|(_, standing)| standing),
             observed_factor,

@@ -1,6 +1,8 @@
 //! What `analyze` says, against what solves then do.
 
+use zolotarev::core::Matrix;
 use zolotarev::discretize::{Condition, Convection, Grid, Nodes, Problem, Scheme};
+use zolotarev::ndarray::Array3;
 use zolotarev::{Analysis, Method, Options, Stencil, analyze};
 
 use crate::checker::*;
@@ -21,7 +23,7 @@ fn the_structure_is_described() {
     assert_eq!([flow.reynolds[0].largest, flow.reynolds[1].largest], [0.5, 3.0]);
     // Each link multiplies the similarity by √|(1 + r)/(1 - r)|.
     assert!((flow.similarity_digits.unwrap() - 5.5 * 6f64.log10()).abs() < 1e-9);
-    assert!(flow.notes[0].contains("far from normal"));
+    assert!(flow.notes.concat().contains("far from normal"));
     assert!(!analysed(&vortex(8, 0.5)).separable);
     assert_eq!(serde_json::to_value(&flow).unwrap()["enclosures"][0]["proven"], true);
 }
@@ -92,7 +94,21 @@ fn an_unresolved_flow_gets_a_note_with_the_remedy() {
     };
     let central = notes(100.0, Scheme::FiniteDifferences, Convection::Central);
     assert!(central.contains("5.00 along y") && central.contains("`exponential`"), "{central}");
-    assert!(notes(100.0, Scheme::P1, Convection::Central).contains("`supg`"));
+    let galerkin = notes(100.0, Scheme::P1, Convection::Central);
+    assert!(galerkin.contains("5.00 along y") && galerkin.contains("`supg`"), "{galerkin}");
+    assert!(!notes(20.0, Scheme::P1, Convection::Central).contains("oscillate"));
     assert!(!notes(20.0, Scheme::FiniteDifferences, Convection::Central).contains("oscillate"));
     assert!(!notes(100.0, Scheme::FiniteDifferences, Convection::Upwind).contains("oscillate"));
+}
+
+#[test]
+fn a_given_matrix_gets_that_note_from_its_couplings() {
+    let notes = |reynolds: f64| {
+        let planes = [4.0, -1.0 - reynolds, -1.0 + reynolds, -1.0, -1.0];
+        let a =
+            Stencil::from_array(Array3::from_shape_fn((5, 9, 12), |(k, ..)| planes[k])).unwrap();
+        let solution = zolotarev::solve(a.to_sparse(), &[1.0; 108], &Options::default()).unwrap();
+        solution.report.notes.concat()
+    };
+    assert!(notes(2.5).contains("up to 2.50") && !notes(1.0).contains("oscillate"));
 }

@@ -7,6 +7,7 @@ mod gallery;
 mod methods;
 mod options;
 mod pitfalls;
+mod records;
 mod relaxation;
 mod resources;
 mod singular;

@@ -49,3 +49,18 @@ fn repeated_solves_allocate_no_grid_and_give_the_same_bits_on_any_threads() {
         }
     }
 }
+
+#[test]
+fn a_solver_that_owns_its_matrix_moves_to_another_thread_and_agrees_with_one_that_borrows() {
+    let (a, options) = (vortex(40, 0.7), Options::default());
+    let b = rough_rhs(&a);
+    let borrowed = zolotarev::solve(&a, &b, &options).unwrap();
+
+    let mut owner: Solver<'static, f64> = Solver::new(a, &options).unwrap();
+    let solve = move || {
+        let mut u = vec![0.0; owner.matrix().order()];
+        assert!(owner.solve(&b, &mut u, Start::Zero).unwrap().is_converged());
+        u
+    };
+    assert_eq!(std::thread::spawn(solve).join().unwrap(), borrowed.values.to_vec());
+}

@@ -57,10 +57,10 @@ pub(crate) struct Criticality {
     #[arg(long, value_name = "M", value_enum, default_value_t = Method::Davidson)]
     method: Method,
     /// The relative residual to reach [default: 1e-8]
-    #[arg(long, value_name = "EPS", value_parser = options::tolerance, allow_hyphen_values = true)]
+    #[arg(long, alias = "tolerance", value_name = "EPS", value_parser = options::tolerance, allow_hyphen_values = true)]
     tol: Option<f64>,
     /// The most outer iterations to take [default: 10000]
-    #[arg(long, value_name = "N")]
+    #[arg(long, alias = "max-iterations", value_name = "N")]
     max_iter: Option<usize>,
 }
 
@@ -118,9 +118,7 @@ impl Criticality {
         console.print(&run.json()?, format!("{table}{}", run.power_map()))?;
         if let Some(outcome) = run.failure() {
             let (status, residual) = (outcome.status, outcome.relative_residual);
-            console.warn(format!(
-                "not solved: the iteration {status} at a residual of {residual:.1e}"
-            ));
+            console.warn(crate::report::warning("the iteration", status, residual));
         }
         Ok(Verdict::of(run.failure().is_none()))
     }
@@ -141,7 +139,7 @@ impl Criticality {
             .chain(&self.fission_matrix)
             .try_for_each(io::internal::check_matrix_output)?;
         self.plot.iter().try_for_each(plot::check_output)?;
-        Ok(self.history.iter().try_for_each(io::internal::check_output)?)
+        self.history.iter().try_for_each(crate::report::check_history)
     }
 
     fn solve(&self, core: Core, meter: &Meter) -> Result<Run, reactor::Error> {

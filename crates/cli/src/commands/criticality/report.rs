@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use serde_json::{Value, json};
+use zolotarev::Complex64;
 use zolotarev::core::Outcome;
 use zolotarev::ndarray::{ArrayViewD, Dimension};
 use zolotarev::reactor::{Core, Reactor, Solution};
@@ -34,6 +35,10 @@ impl Run {
         outcomes.find(|outcome| !outcome.is_converged())
     }
 
+    fn note(&self) -> Option<String> {
+        report::note_on_floor(self.failure()?)
+    }
+
     pub(super) fn json(&self) -> Result<Value, Failure> {
         let Solution { k_effective, dominance_ratio, power, outcome, .. } = &self.solution;
         let adjoint = self.adjoint.as_ref().map(|Solution { k_effective, outcome, .. }| {
@@ -47,7 +52,9 @@ impl Run {
         let parameters = match self.method {
             Method::Davidson => json!({}),
             Method::AdiCycle | Method::AdiSingle => {
-                json!({ "group_shifts": self.reactor.shifts() })
+                let complex =
+                    |shifts: &Vec<f64>| Vec::from_iter(shifts.iter().map(Complex64::from));
+                json!({ "group_shifts": Vec::from_iter(self.reactor.shifts().iter().map(complex)) })
             }
         };
         report::json(&json!({
@@ -59,10 +66,11 @@ impl Run {
             "shape": self.solution.flux.shape(),
             "iterations": outcome.iterations,
             "relative_residual": outcome.relative_residual,
-            "predicted_factor": null,
+            "tolerance": self.tolerance,
             "observed_factor": outcome.observed_factor(),
             "setup_seconds": self.seconds[0],
             "solve_seconds": self.seconds[1],
+            "notes": Vec::from_iter(self.note()),
             "k_effective": k_effective,
             "dominance_ratio": dominance_ratio,
             "power": power.as_ref().map(|power| nested(power.view())),
@@ -111,6 +119,7 @@ impl Run {
             table.row("Peak power", format!("{peak:.4} in {place}"));
         }
         report::add_time(&mut table, self.seconds[0], self.seconds[1]);
+        self.note().inspect(|note| table.row("Note", note));
         table
     }
 

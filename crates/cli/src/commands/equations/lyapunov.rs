@@ -33,7 +33,7 @@ pub(crate) struct Lyapunov {
     /// Solve A' X E + E' X A + C' C = 0, where C has a column for each state
     #[arg(long)]
     transpose: bool,
-    /// Write Z: .npy, .csv, .tsv, .txt or .mtx
+    /// Write Z: .npy, .csv, .tsv, .txt, .mtx, .vtk or .vtr
     #[arg(long, value_name = "Z")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -75,7 +75,7 @@ impl Lyapunov {
             }
             false => (
                 "A X E' + E X A' + B B' = 0",
-                super::matrix(b, "input matrix B", [order, columns])?,
+                super::matrix_of_any_width(b, "input matrix B", [order, columns])?,
             ),
         };
         let set_up = || match self.transpose {

@@ -33,11 +33,11 @@ struct Flags {
     #[arg(value_parser = one_of(Method::ALL, Method::name))]
     method: Method,
     /// The relative residual to reach
-    #[arg(long, value_name = "EPS", default_value = "1e-10", help_heading = METHOD)]
+    #[arg(long, alias = "tolerance", value_name = "EPS", default_value = "1e-10", help_heading = METHOD)]
     #[arg(value_parser = tolerance, allow_hyphen_values = true)]
     tol: f64,
     /// The most ADI steps to take
-    #[arg(long, value_name = "N", default_value_t = 1000, help_heading = METHOD)]
+    #[arg(long, alias = "max-iterations", value_name = "N", default_value_t = 1000, help_heading = METHOD)]
     max_iter: usize,
     /// Keep every column of a low-rank factor
     #[arg(long, help_heading = METHOD)]
@@ -54,7 +54,7 @@ struct Flags {
     #[arg(long, value_name = "LOW,HIGH", help_heading = SHIFTS, conflicts_with = "shifts")]
     #[arg(value_parser = interval, allow_hyphen_values = true)]
     interval: Vec<Interval>,
-    /// The cycle of shifts, such as -0.1,-2+1i; P:Q solves with A + P and B + Q
+    /// The cycle of shifts, such as 0.1,2+1i, or negative for lyapunov; P:Q solves with A + P and B + Q
     #[arg(long, value_name = "LIST", help_heading = SHIFTS)]
     #[arg(value_delimiter = ',', value_parser = shift, allow_hyphen_values = true)]
     shifts: Option<Vec<Shift>>,
@@ -102,6 +102,18 @@ fn interval(text: &str) -> Result<Interval, Failure> {
 
 /// The matrix in `file`, which must have the shape `expected`. A vector can be a row or a column.
 fn matrix<T: Scalar>(
+    file: DataFile,
+    what: &'static str,
+    expected: [usize; 2],
+) -> Result<Array2<T>, Failure> {
+    match file.shape() == expected {
+        true => Ok(Array2::from_shape_vec(expected, file.into_vector(&expected)?)?),
+        false => matrix_of_any_width(file, what, expected),
+    }
+}
+
+/// The same where the file itself decides the number of columns, and so must leave no doubt of it.
+fn matrix_of_any_width<T: Scalar>(
     file: DataFile,
     what: &'static str,
     expected: [usize; 2],

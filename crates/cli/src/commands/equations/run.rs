@@ -7,7 +7,7 @@ use serde_json::json;
 use zolotarev::core::Monitor;
 use zolotarev::ndarray::Array2;
 use zolotarev::sylvester::{Error, Report, Shift};
-use zolotarev::{Scalar, direct, io};
+use zolotarev::{Prediction, Scalar, direct, io};
 
 use super::Flags;
 use crate::console::Console;
@@ -48,7 +48,7 @@ impl<'a> Run<'a> {
     ) -> Result<Self, Failure> {
         files::check_distinct(inputs, &[&outputs[..], &[flags.history.as_deref()]].concat())?;
         outputs.iter().flatten().try_for_each(io::internal::check_array_output)?;
-        flags.history.iter().try_for_each(io::internal::check_output)?;
+        flags.history.iter().try_for_each(report::check_history)?;
         Ok(Self { flags, console, meter: console.meter("reading"), outputs })
     }
 
@@ -64,7 +64,9 @@ impl<'a> Run<'a> {
         let setup_seconds = started.elapsed().as_secs_f64();
         self.meter.stage("solving");
         let answer = match equation {
-            Ok(ref mut equation) => solve(equation, &mut self.meter.monitor(self.flags.tol)),
+            Ok(ref mut equation) => {
+                interrupt::deferred(|| solve(equation, &mut self.meter.monitor(self.flags.tol)))
+            }
             Err(error) => Err(error),
         };
         let seconds = [setup_seconds, started.elapsed().as_secs_f64() - setup_seconds];
@@ -130,6 +132,8 @@ impl<'a> Run<'a> {
         table.row("True residual", format!("{residual:.2e} (tolerance {:e})", self.flags.tol));
         rank.inspect(|rank| table.row("Rank", rank));
         report::add_time(&mut table, seconds[0], seconds[1]);
+        let notes = Vec::from_iter(report::note_on_floor(outcome));
+        notes.iter().for_each(|note| table.row("Note", note));
         for name in self.outputs.iter().flatten().map(|path| text::name(path)) {
             match self.keeps(report) {
                 true => table.row("Wrote", name),
@@ -140,23 +144,24 @@ impl<'a> Run<'a> {
         let json = json!({
             "status": outcome.status,
             "method": report.method,
-            "parameters": { "strategy": report.shift_sources, "shifts": first, "second_shifts": second },
+            "parameters": { "shift_sources": report.shift_sources, "shifts": first, "second_shifts": second },
             "unknowns": subject.unknowns(),
             "iterations": outcome.iterations,
             "relative_residual": residual,
+            "tolerance": self.flags.tol,
             "predicted_factor": report.predicted_factor,
+            "prediction": report.predicted_factor.map(|_| Prediction::Asymptotic),
             "observed_factor": outcome.observed_factor(),
             "setup_seconds": seconds[0],
             "solve_seconds": seconds[1],
+            "notes": notes,
             "rank": rank,
             "factorizations": report.factorizations,
         });
         drop(self.meter);
         self.console.print(&report::json(&json)?, table)?;
         if !report.is_converged() {
-            let (method, status) = (report.method, outcome.status);
-            self.console
-                .warn(format!("not solved: {method} {status} at a residual of {residual:.1e}"));
+            self.console.warn(report::warning(report.method, outcome.status, residual));
         }
         Ok(Verdict::of(report.is_converged()))
     }
@@ -182,15 +187,14 @@ impl<'a> Run<'a> {
         let json = json!({
             "status": status,
             "method": self.flags.method,
-            "parameters": {},
             "unknowns": subject.unknowns(),
-            "iterations": 0,
             "relative_residual": 1.0,
-            "predicted_factor": null,
-            "observed_factor": null,
+            "tolerance": self.flags.tol,
             "setup_seconds": seconds[0],
             "solve_seconds": seconds[1],
             "notes": [error.to_string()],
+            "rank": null,
+            "factorizations": null,
         });
         drop(self.meter);
         self.console.print(&report::json(&json)?, table)?;

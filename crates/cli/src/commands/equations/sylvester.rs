@@ -30,7 +30,7 @@ pub(crate) struct Sylvester {
     #[arg(required_unless_present_any = ["left", "right"])]
     #[arg(conflicts_with_all = ["left", "right", "out_left", "out_right"])]
     c: Option<PathBuf>,
-    /// Write X: .npy, .csv, .tsv, .txt or .mtx
+    /// Write X: .npy, .csv, .tsv, .txt, .mtx, .vtk or .vtr
     #[arg(long, value_name = "X", conflicts_with_all = ["left", "right"])]
     out: Option<PathBuf>,
     /// The left factor of C = F G*
@@ -84,7 +84,7 @@ fn solve<T: Scalar>(
     let matrices = match <[DataFile; 1]>::try_from(rest) {
         Ok([c]) => vec![super::matrix(c, "right-hand side C", shape)?],
         Err(factors) => (factors.into_iter().zip(["left factor F", "right factor G"]).zip(shape))
-            .map(|((file, what), rows)| super::matrix(file, what, [rows, rank]))
+            .map(|((file, what), rows)| super::matrix_of_any_width(file, what, [rows, rank]))
             .collect::<Result<_, _>>()?,
     };
     if let [f, g] = &matrices[..] {

@@ -8,7 +8,7 @@ use zolotarev::discretize::Discretization;
 use zolotarev::io::{DataFile, ProblemFile};
 use zolotarev::kernels::zeros;
 use zolotarev::ndarray::ArrayD;
-use zolotarev::{Options, Report, Scalar, Solver, Start, SystemMatrix};
+use zolotarev::{Options, Report, Scalar, Shape, Solver, Start, SystemMatrix};
 
 use super::refusal::Refusal;
 use crate::exit::Failure;
@@ -22,6 +22,8 @@ pub(super) struct Answer<T> {
     pub(super) description: String,
     pub(super) report: Report,
     pub(super) values: ArrayD<T>,
+    /// The grid that was found in a matrix, whose `values` are flat.
+    pub(super) grid: Option<Shape>,
     /// The coordinates along each axis, x first, if the input has any.
     pub(super) nodes: Vec<Vec<f64>>,
 }
@@ -52,10 +54,6 @@ impl<'a> Job<'a> {
         Self { path, options, meter, started: Instant::now() }
     }
 
-    pub(super) fn tolerance(&self) -> f64 {
-        self.options.stopping().tolerance()
-    }
-
     pub(super) fn problem(
         &self,
         file: &ProblemFile,
@@ -73,7 +71,13 @@ impl<'a> Job<'a> {
         report.max_error = error.transpose().map_err(|error| file.locate(error))?;
         let grid = discretization.grid();
         let nodes = grid.shape().axes().iter().map(|&axis| grid.nodes(axis).to_vec()).collect();
-        Ok(Answer { description: input::describe_system(&system), report, values, nodes })
+        Ok(Answer {
+            description: input::describe_system(&system),
+            report,
+            values,
+            grid: None,
+            nodes,
+        })
     }
 
     pub(super) fn data<T: Scalar>(
@@ -92,17 +96,23 @@ impl<'a> Job<'a> {
         let guess = guess.map(|file| file.into_vector(&shape)).transpose()?;
         let has_rhs = rhs.is_some();
         let b = rhs.map_or_else(|| Ok(times_ones(a)), |file| file.into_vector(&shape))?;
-        let (u, mut report) = self.solve(matrix, a, &b, guess)?;
+        let (u, mut report) = self.solve(matrix.clone(), a, &b, guess)?;
         self.stop_clock(&mut report);
 
         if !has_rhs {
             report.notes.push("No --rhs was given, so b is A times ones.".to_owned());
         }
         let values = ArrayD::from_shape_vec(shape, u)?;
-        Ok(Answer { description: given.describe(), report, values, nodes: Vec::new() })
+        Ok(Answer {
+            description: given.describe(),
+            report,
+            values,
+            grid: matrix.shape(),
+            nodes: Vec::new(),
+        })
     }
 
-    /// Frees the solver and whatever it derived from `matrix` before it returns.
+    /// Frees the solver before it returns.
     fn solve<T: Scalar>(
         &self,
         matrix: SystemMatrix<'_, T>,
@@ -113,9 +123,9 @@ impl<'a> Job<'a> {
         let start = if guess.is_some() { Start::Guess } else { Start::Zero };
         let mut u = guess.unwrap_or_else(|| zeros(b.len()));
         let preparation = self.started.elapsed();
-        let report = Solver::new(&matrix, self.options).and_then(|mut solver| {
+        let report = Solver::new(matrix, self.options).and_then(|mut solver| {
             self.meter.stage("solving");
-            let mut monitor = self.meter.monitor(self.tolerance());
+            let mut monitor = self.meter.monitor(self.options.stopping().tolerance());
             interrupt::deferred(|| solver.solve_monitored(b, &mut u, start, &mut monitor))
         });
         match report {

@@ -4,7 +4,7 @@ mod job;
 mod picture;
 mod refusal;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use zolotarev::io::{self, DataFile};
@@ -63,7 +63,7 @@ impl Solve {
         let guess = self.guess.as_ref().map(DataFile::read).transpose()?;
 
         let job = Job::start(&self.input, &options, &meter);
-        let tolerance = job.tolerance();
+
         let is_complex = rhs.iter().chain(&guess).any(DataFile::is_complex);
         let finished = match input {
             Input::Problem(_) if rhs.is_some() => {
@@ -71,7 +71,10 @@ impl Solve {
                     "--rhs does not go with a problem file; set `equation.source` in it".into()
                 );
             }
-            Input::Problem(file) => self.save(&job, job.problem(&file, guess)),
+            Input::Problem(file) => {
+                files::check_spares_data(&file, &self.outputs())?;
+                self.save(&job, job.problem(&file, guess))
+            }
             Input::Data(file) if is_complex || file.is_complex() => {
                 self.save(&job, job.data::<Complex64>(file, rhs, guess))
             }
@@ -92,7 +95,7 @@ impl Solve {
             }
         };
         table.row("Input", format!("{}: {description}", text::name(&self.input)));
-        report::add_rows(&mut table, &report, tolerance);
+        report::add_rows(&mut table, &report);
         match &self.out {
             Some(out) if self.keeps(&report) => table.row("Wrote", text::name(out)),
             Some(out) => table.row(
@@ -103,23 +106,21 @@ impl Solve {
         }
         console.print(&report::json(&report)?, table)?;
         if !report.is_converged() {
-            let Report { method, status, relative_residual, .. } = report;
-            console.warn(format!(
-                "not solved: {method} {status} at a residual of {relative_residual:.1e}"
-            ));
+            console.warn(report::warning(report.method, report.status, report.relative_residual));
         }
         Ok(Verdict::of(report.is_converged()))
+    }
+
+    fn outputs(&self) -> [Option<&Path>; 3] {
+        [&self.out, &self.history, &self.plot].map(Option::as_deref)
     }
 
     fn check_outputs(&self) -> Result<(), Failure> {
         // The guess may be replaced, so that a solve can be continued.
         let inputs = [Some(self.input.as_path()), self.rhs.as_deref()];
-        files::check_distinct(
-            &inputs,
-            &[&self.out, &self.history, &self.plot].map(Option::as_deref),
-        )?;
+        files::check_distinct(&inputs, &self.outputs())?;
         self.out.iter().try_for_each(io::internal::check_array_output)?;
-        self.history.iter().try_for_each(io::internal::check_output)?;
+        self.history.iter().try_for_each(report::check_history)?;
         self.plot.iter().try_for_each(plot::check_output)
     }
 
@@ -144,7 +145,7 @@ impl Solve {
             }
             if let Some(path) = &self.plot {
                 let name = text::name(self.input.file_name().unwrap_or_default().as_ref());
-                plot::write(path, &picture::panels(&name, &answer, job.tolerance()))?;
+                plot::write(path, &picture::panels(&name, &answer))?;
             }
             match self.out.as_ref().filter(|_| self.keeps(report)) {
                 Some(path) if nodes.is_empty() => io::write_array(path, values)?,

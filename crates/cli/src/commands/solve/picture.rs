@@ -7,10 +7,13 @@ use super::job::Answer;
 use crate::plot::{Chart, Map, Panel, Scale, Style};
 use crate::{report, text};
 
-pub(super) fn panels<T: Scalar>(name: &str, answer: &Answer<T>, tolerance: f64) -> [Panel; 2] {
+pub(super) fn panels<T: Scalar>(name: &str, answer: &Answer<T>) -> [Panel; 2] {
     let title =
         if answer.report.is_converged() { name.to_owned() } else { format!("{name}, not solved") };
-    [solution(title, answer.values.view(), &answer.nodes), history(&answer.report, tolerance)]
+    let flat = answer.values.view();
+    let on_grid =
+        answer.grid.and_then(|grid| flat.clone().into_shape_with_order(grid.array_shape()).ok());
+    [solution(title, on_grid.unwrap_or(flat), &answer.nodes), history(&answer.report)]
 }
 
 /// A curve in one dimension, a map in two, and a map of the middle layer in three. Axes of a single
@@ -60,7 +63,8 @@ fn solution<T: Scalar>(
     Panel::Chart(chart)
 }
 
-fn history(report: &Report, tolerance: f64) -> Panel {
+fn history(report: &Report) -> Panel {
+    let tolerance = report.tolerance;
     let mut chart = Chart::new(
         report::method(report.method, &report.parameters),
         ("iteration", Scale::Whole),

@@ -5,24 +5,22 @@ use std::time::Instant;
 use serde::Serialize;
 use zolotarev::core::Operator;
 use zolotarev::kernels::zeros;
-use zolotarev::{Error, Method, Options, Parameters, Scalar, Status};
+use zolotarev::{Abandoned, Error, Method, Options, Scalar, Status};
 
 use crate::report;
 use crate::text::Table;
 
-/// The fields that every report has, for a run that ended in its set-up.
+/// What is known of a run that ended in its set-up.
 #[derive(Debug, Serialize)]
 pub(super) struct Refusal {
     status: Status,
     method: Method,
-    parameters: Parameters,
     unknowns: usize,
-    iterations: usize,
     relative_residual: f64,
-    predicted_factor: Option<f64>,
-    observed_factor: Option<f64>,
+    tolerance: f64,
     setup_seconds: f64,
-    solve_seconds: f64,
+    reason: Option<String>,
+    abandoned: [Abandoned; 0],
     notes: [String; 1],
 }
 
@@ -41,14 +39,14 @@ impl Refusal {
         Some(Self {
             status,
             method: options.method(),
-            parameters: Parameters::default(),
+
             unknowns: b.len(),
-            iterations: 0,
+
             relative_residual: a.space().norm(&residual) / a.space().norm(b).max(f64::MIN_POSITIVE),
-            predicted_factor: None,
-            observed_factor: None,
+            tolerance: options.stopping().tolerance(),
             setup_seconds: started.elapsed().as_secs_f64(),
-            solve_seconds: 0.0,
+            reason: None,
+            abandoned: [],
             notes: [error.to_string()],
         })
     }
@@ -60,6 +58,6 @@ impl Refusal {
     pub(super) fn add_rows(&self, table: &mut Table) {
         table.row("Method", self.method);
         table.row("Status", format!("NOT SOLVED: {}", self.cause()));
-        report::add_time(table, self.setup_seconds, self.solve_seconds);
+        report::add_time(table, self.setup_seconds, 0.0);
     }
 }

@@ -111,6 +111,10 @@ impl Header {
         parsed.entries.reserve(memchr::memchr_iter(b'\n', &block.bytes).count());
         let (mut rest, mut line) = (&block.bytes[..], block.first_line);
         while !rest.is_empty() {
+            if let [b'\n', after @ ..] = rest {
+                (rest, line) = (after, line + 1);
+                continue;
+            }
             let fields = match self.plain_line(rest) {
                 Some((fields, after)) => {
                     rest = after;
@@ -127,6 +131,10 @@ impl Header {
                 self.push(fields, line, &mut parsed).map_err(|fault| fault.at_line(line))?;
             }
             line += 1;
+        }
+        // Room was made for every line, and blank ones must not cost memory.
+        if parsed.entries.len() < parsed.entries.capacity() / 2 {
+            parsed.entries.shrink_to_fit();
         }
         Ok(parsed)
     }
