@@ -28,10 +28,25 @@ pub(crate) fn install() -> io::Result<()> {
 
 /// Runs `work` to its end even if a signal comes. Long work should watch [`is_requested`].
 pub(crate) fn deferred<R>(work: impl FnOnce() -> R) -> R {
-    let was_fatal = IS_FATAL.swap(is_requested(), SeqCst);
-    let result = work();
-    IS_FATAL.fetch_or(was_fatal, SeqCst);
-    result
+    let _deferral = Deferral::start();
+    work()
+}
+
+/// Makes a signal wait for as long as it lives.
+pub(crate) struct Deferral {
+    was_fatal: bool,
+}
+
+impl Deferral {
+    pub(crate) fn start() -> Self {
+        Self { was_fatal: IS_FATAL.swap(is_requested(), SeqCst) }
+    }
+}
+
+impl Drop for Deferral {
+    fn drop(&mut self) {
+        IS_FATAL.fetch_or(self.was_fatal, SeqCst);
+    }
 }
 
 pub(crate) fn is_requested() -> bool {

@@ -23,14 +23,14 @@ pub(crate) struct MethodFlags {
     #[arg(value_parser = one_of(Method::ALL.iter().filter(|&&method| method != Method::None), Method::name))]
     method: Option<Method>,
     /// The preconditioner of a Krylov method [default: auto]
-    #[arg(long, alias = "preconditioner", value_name = "P", ignore_case = true)]
+    #[arg(long, visible_alias = "preconditioner", value_name = "P", ignore_case = true)]
     #[arg(value_parser = one_of(Method::ALL.iter().filter(|method| !method.is_krylov()), Method::name))]
     precond: Option<Method>,
     /// The relative residual to reach [default: 1e-8]
-    #[arg(long, alias = "tolerance", value_name = "EPS", value_parser = tolerance, allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "tolerance", value_name = "EPS", value_parser = tolerance, allow_hyphen_values = true)]
     tol: Option<f64>,
     /// The most iterations to take [default: 10000]
-    #[arg(long, alias = "max-iterations", value_name = "N")]
+    #[arg(long, visible_alias = "max-iterations", value_name = "N")]
     max_iter: Option<usize>,
     /// Run a stationary method inside a Krylov method
     #[arg(long, overrides_with = "no_accelerate")]

@@ -26,6 +26,7 @@ pub enum Error {
     },
     /// A weight is not a positive number.
     #[error("weight {index} is {value}; weights must be positive and finite")]
+    #[non_exhaustive]
     Weight {
         /// The weight's index.
         index: usize,
@@ -37,6 +38,7 @@ pub enum Error {
         "no grid has the extents {extents:?}; give one to three axes with at least one node each, \
          and no more nodes than memory can address"
     )]
+    #[non_exhaustive]
     Extents {
         /// The nodes along each axis, x first.
         extents: Vec<usize>,
@@ -46,12 +48,14 @@ pub enum Error {
         "an array of shape {shape:?} is not a stencil; use (3, nx), (5, ny, nx), (9, ny, nx), \
          (7, nz, ny, nx) or (27, nz, ny, nx)"
     )]
+    #[non_exhaustive]
     StencilShape {
         /// The array's shape.
         shape: Vec<usize>,
     },
     /// A sparse entry lies outside its matrix.
     #[error("entry ({row}, {column}) lies outside a matrix of order {order}; indices start at 0")]
+    #[non_exhaustive]
     OutOfRange {
         /// The entry's row.
         row: usize,
@@ -64,6 +68,7 @@ pub enum Error {
     #[error(
         "[{lower:?}, {upper:?}] is not an interval; give two finite numbers, the smaller first"
     )]
+    #[non_exhaustive]
     Interval {
         /// The end given first.
         lower: f64,
@@ -72,6 +77,7 @@ pub enum Error {
     },
     /// A point of a region is infinite or NaN.
     #[error("the {what} has the coordinate {value}; a region must be finite")]
+    #[non_exhaustive]
     Coordinate {
         /// Which point.
         what: &'static str,
@@ -80,6 +86,7 @@ pub enum Error {
     },
     /// A radius or semi-axis is negative or not finite.
     #[error("the {what} is {value:?}; it must be finite and not negative")]
+    #[non_exhaustive]
     Radius {
         /// Which length.
         what: &'static str,
@@ -91,6 +98,7 @@ pub enum Error {
     EmptyRegion,
     /// The row starts of a sparse matrix do not divide its entries into rows.
     #[error("the row starts must ascend from 0 to {entries}, with one more than there are rows")]
+    #[non_exhaustive]
     RowStarts {
         /// The number of entries.
         entries: usize,

@@ -45,6 +45,12 @@ impl<T: Scalar, M: Matrix<T> + ?Sized> Matrix<T> for &M {
     }
 }
 
+impl<T: Scalar, M: Matrix<T> + ?Sized> Matrix<T> for Box<M> {
+    fn for_each_in_row(&self, row: usize, visit: &mut dyn FnMut(usize, T)) {
+        (**self).for_each_in_row(row, visit);
+    }
+}
+
 /// `y = A* x`, by scattering the rows.
 pub(crate) fn scatter_adjoint<T: Scalar>(matrix: &impl Matrix<T>, x: &[T], y: &mut [T]) {
     assert!(x.len() == matrix.order() && y.len() == matrix.order());

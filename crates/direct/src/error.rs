@@ -9,6 +9,7 @@ pub enum Error {
     Core(#[from] zolotarev_core::Error),
     /// A matrix is empty, or not square where it must be.
     #[error("the matrix is {rows} x {columns}, but must be {needed}")]
+    #[non_exhaustive]
     Shape {
         /// Its rows.
         rows: usize,
@@ -19,9 +20,11 @@ pub enum Error {
     },
     /// A matrix is singular to working precision.
     #[error(
-        "the matrix is singular to working precision (condition about {condition:.1e}); look for \
-         a missing boundary condition or a repeated equation"
+        "the matrix is singular to working precision ({}); look for a missing boundary \
+         condition or a repeated equation",
+        if condition.is_finite() { format!("condition about {condition:.1e}") } else { "a zero pivot".into() }
     )]
+    #[non_exhaustive]
     Singular {
         /// An estimate of its condition under the best scaling; infinite for a zero pivot.
         condition: f64,
@@ -31,6 +34,7 @@ pub enum Error {
         "entry ({row}, {column}) is not the conjugate of entry ({column}, {row}); use the routine \
          for general matrices, or pass the Hermitian part"
     )]
+    #[non_exhaustive]
     NotHermitian {
         /// The entry's row.
         row: usize,
@@ -48,6 +52,7 @@ pub enum Error {
         "entry ({row}, {column}) lies outside the pattern that was analysed; analyse a matrix \
          that has every entry that will occur"
     )]
+    #[non_exhaustive]
     Pattern {
         /// The entry's row.
         row: usize,

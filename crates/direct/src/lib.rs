@@ -1,7 +1,7 @@
 //! Dense decompositions, and sparse LU and Cholesky factorisations, real or complex.
 //!
 //! ```
-//! use zolotarev_direct::core::{Matrix, Tridiagonal};
+//! use zolotarev_direct::zolotarev_core::{Matrix, Tridiagonal};
 //! use zolotarev_direct::sparse::LuAnalysis;
 //!
 //! let matrix = Tridiagonal::toeplitz(3, [-1.0, 2.0, -1.0])?.to_sparse();
@@ -30,4 +30,4 @@ pub mod sparse;
 pub use diagonalization::Diagonalization;
 pub use error::Error;
 pub use factorization::Factorization;
-pub use zolotarev_core as core;
+pub use zolotarev_core;

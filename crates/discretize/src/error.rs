@@ -14,6 +14,7 @@ pub enum Error {
     Dimensions(usize),
     /// An axis has no cell.
     #[error("the {axis} axis has no cell; give at least one cell, that is, two nodes")]
+    #[non_exhaustive]
     NoCells {
         /// The axis.
         axis: Axis,
@@ -24,6 +25,7 @@ pub enum Error {
          finite and strictly ascending",
         index + 1
     )]
+    #[non_exhaustive]
     NotAscending {
         /// The axis.
         axis: Axis,
@@ -39,6 +41,7 @@ pub enum Error {
         "the {axis} axis cannot be clustered with strength {strength:?}; give 0 or more, and \
          little enough to keep the nodes apart, such as 2.5"
     )]
+    #[non_exhaustive]
     Clustering {
         /// The axis.
         axis: Axis,
@@ -47,18 +50,21 @@ pub enum Error {
     },
     /// A grid does not fit in memory.
     #[error("a grid of {cells:?} cells does not fit in memory; use fewer cells")]
+    #[non_exhaustive]
     TooLarge {
         /// The cells along each axis, x first.
         cells: Vec<usize>,
     },
     /// Dirichlet conditions fix every node.
     #[error("every node along {axis} has a Dirichlet value, so nothing is unknown; use more cells")]
+    #[non_exhaustive]
     NoUnknowns {
         /// An axis with one cell between two Dirichlet sides.
         axis: Axis,
     },
     /// A vector or tensor has the wrong number of components.
     #[error("the {coefficient} has {found} components; give {expected}, one for each axis")]
+    #[non_exhaustive]
     Components {
         /// [`Coefficient::Diffusion`] or [`Coefficient::Velocity`].
         coefficient: Coefficient,
@@ -72,6 +78,7 @@ pub enum Error {
         "the {coefficient} is an array of shape {found:?}; give {cells:?} for a value per cell \
          or {nodes:?} for a value per node, with x as the last index"
     )]
+    #[non_exhaustive]
     ArrayShape {
         /// Which array.
         coefficient: Coefficient,
@@ -84,6 +91,7 @@ pub enum Error {
     },
     /// An array that should hold every node does not.
     #[error("the array has shape {found:?}; give {expected:?}, a value for every node")]
+    #[non_exhaustive]
     NodeArray {
         /// Its shape.
         found: Vec<usize>,
@@ -92,6 +100,7 @@ pub enum Error {
     },
     /// A coefficient is infinite or NaN where it is needed.
     #[error("the {coefficient} is {value} at {position}; it must be a finite number there")]
+    #[non_exhaustive]
     NotFinite {
         /// Which coefficient.
         coefficient: Coefficient,
@@ -102,6 +111,7 @@ pub enum Error {
     },
     /// A diffusion coefficient is zero or negative where it is needed.
     #[error("the {coefficient} is {value:?} at {position}; it must be positive")]
+    #[non_exhaustive]
     NotPositive {
         /// Which coefficient.
         coefficient: Coefficient,
@@ -115,6 +125,7 @@ pub enum Error {
         "the diffusion tensor is not positive definite at {position}, where a minor of its \
          symmetric part is {minor:?} times the product of its diagonal; reduce the other entries"
     )]
+    #[non_exhaustive]
     Indefinite {
         /// Where.
         position: Position,
@@ -129,6 +140,7 @@ pub enum Error {
         "{convection} convection does not go with {scheme}; use central, upwind or exponential \
          with finite differences, and central or SUPG with P1 elements"
     )]
+    #[non_exhaustive]
     Convection {
         /// The scheme.
         scheme: Scheme,
@@ -143,18 +155,21 @@ pub enum Error {
     },
     /// A condition is given on a side that the grid does not have.
     #[error("the grid has no {} axis, so no side {side}; remove its condition", side.axis())]
+    #[non_exhaustive]
     NoSuchSide {
         /// The side.
         side: Side,
     },
     /// Only one side of an axis is periodic.
     #[error("{side} is periodic but {} is not; make both periodic, or neither", side.opposite())]
+    #[non_exhaustive]
     HalfPeriodic {
         /// The periodic side.
         side: Side,
     },
     /// No piece of a side's condition applies at some point.
     #[error("no condition on {side} applies at {position}; end with a piece that always applies")]
+    #[non_exhaustive]
     Uncovered {
         /// The side.
         side: Side,

@@ -2,7 +2,7 @@
 //! linear system, by box integration or by P1 finite elements. This crate knows no solver.
 //!
 //! ```
-//! use zolotarev_discretize::core::Operator;
+//! use zolotarev_discretize::zolotarev_core::Operator;
 //! use zolotarev_discretize::{Condition, Field, Grid, GridOperator, Nodes, Problem, Side};
 //!
 //! let grid = Grid::new([Nodes::uniform(0.0, 1.0, 8), Nodes::clustered(0.0, 1.0, 6, 2.0)])?;
@@ -52,5 +52,5 @@ pub use field::{Field, LineFunction};
 pub use grid::{Grid, Nodes};
 pub use problem::{Convection, Diagonal, Form, Mass, Problem, Scheme};
 pub use system::{GridOperator, System};
-pub use zolotarev_core as core;
+pub use zolotarev_core;
 pub use zolotarev_core::Axis;

@@ -92,12 +92,14 @@ pub enum Fault {
     Write(io::Error),
     /// The name of an output does not say which format to write.
     #[error("the extension names no format for this output; use {supported}")]
+    #[non_exhaustive]
     Extension {
         /// The extensions that do.
         supported: &'static str,
     },
     /// Something stands where the format needs something else.
     #[error("found {found}; expected {expected}")]
+    #[non_exhaustive]
     Unexpected {
         /// What stands there.
         found: String,
@@ -106,6 +108,7 @@ pub enum Fault {
     },
     /// A key, name or keyword does not exist.
     #[error("unknown {what} {}; {}", quoted(name), advice(suggestion.as_deref(), known))]
+    #[non_exhaustive]
     Unknown {
         /// The kind of name.
         what: &'static str,
@@ -118,6 +121,7 @@ pub enum Fault {
     },
     /// A key that has no default is not given.
     #[error("`{name}` is missing; add it, as in `{name} = {example}`")]
+    #[non_exhaustive]
     Missing {
         /// The key.
         name: &'static str,
@@ -126,12 +130,14 @@ pub enum Fault {
     },
     /// Constants depend on themselves.
     #[error("the constants form a cycle, {}; give one of them as a number", names.join(" -> "))]
+    #[non_exhaustive]
     Cycle {
         /// The constants, each using the next, with the first again at the end.
         names: Vec<String>,
     },
     /// A problem file was written for a later version.
     #[error("the file has format {found}, but this version reads up to {newest}; update Zolotarev")]
+    #[non_exhaustive]
     NewerFormat {
         /// The file's format.
         found: usize,
@@ -140,6 +146,7 @@ pub enum Fault {
     },
     /// The input breaks a rule of its format.
     #[error("{cause}; {remedy}")]
+    #[non_exhaustive]
     Invalid {
         /// What is wrong.
         cause: String,
@@ -153,6 +160,7 @@ pub enum Fault {
          whole numbers a heading such as `a,b`",
         quoted(text)
     )]
+    #[non_exhaustive]
     Ambiguous {
         /// The first number in doubt.
         text: String,
@@ -162,6 +170,7 @@ pub enum Fault {
         "the value{} is not finite; replace it by a number",
         index.as_ref().map_or(String::new(), |index| format!(" at index {index:?}"))
     )]
+    #[non_exhaustive]
     NotFinite {
         /// Its index in the array, from zero, unless the place gives its line.
         index: Option<Vec<usize>>,
@@ -171,6 +180,7 @@ pub enum Fault {
         "the header declares {declared} {what}, but the file holds {found}; it is cut short or \
          its header is wrong, so save it again"
     )]
+    #[non_exhaustive]
     Count {
         /// What is counted.
         what: &'static str,
@@ -181,6 +191,7 @@ pub enum Fault {
     },
     /// A Matrix Market index lies outside the matrix.
     #[error("the {what} index is {index}; indices run from 1 to {size}, the size in the header")]
+    #[non_exhaustive]
     Index {
         /// `row` or `column`.
         what: &'static str,
@@ -193,6 +204,7 @@ pub enum Fault {
     #[error(
         "this row has length {found}, but the first has {expected}; make all rows equally long"
     )]
+    #[non_exhaustive]
     Ragged {
         /// The length of the first row.
         expected: usize,
@@ -201,6 +213,7 @@ pub enum Fault {
     },
     /// An array has the wrong shape.
     #[error("the array has shape {}; expected {expected}", tuple(found))]
+    #[non_exhaustive]
     Shape {
         /// Its shape.
         found: Vec<usize>,
@@ -214,6 +227,7 @@ pub enum Fault {
         tuple(found),
         tuple(expected)
     )]
+    #[non_exhaustive]
     Transposed {
         /// Its shape.
         found: Vec<usize>,
@@ -229,6 +243,7 @@ pub enum Fault {
          sizes, or use a larger machine",
         bytes / 1e9
     )]
+    #[non_exhaustive]
     Memory {
         /// What was to be stored.
         what: String,
@@ -237,6 +252,7 @@ pub enum Fault {
     },
     /// The input passes a fixed limit.
     #[error("the limit of {limit} {what} is exceeded; {remedy}")]
+    #[non_exhaustive]
     Limit {
         /// What is counted.
         what: &'static str,

@@ -37,7 +37,7 @@ pub use expression::{Expression, Scope};
 pub use problem::{ProblemFile, Setting, SolverSettings};
 pub use read::DataFile;
 pub use write::{write_array, write_field, write_fields, write_matrix};
-pub use zolotarev_core as core;
+pub use zolotarev_core;
 
 /// What the other crates of Zolotarev need of this one. Any release may change it.
 #[doc(hidden)]

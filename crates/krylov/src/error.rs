@@ -14,6 +14,7 @@ pub enum Error {
     ZeroRestart,
     /// A vector of finite entries is too large to have a norm.
     #[error("the norm of the {what} overflows; scale the system down")]
+    #[non_exhaustive]
     Overflow {
         /// Which vector.
         what: &'static str,
@@ -23,6 +24,7 @@ pub enum Error {
         "the operator's product with the {what} is not finite; \
          look for NaN in its coefficients, or scale the system down"
     )]
+    #[non_exhaustive]
     NonFiniteProduct {
         /// Which vector.
         what: &'static str,
@@ -33,6 +35,7 @@ pub enum Error {
          iterations; use FGMRES or BiCGSTAB",
         outcome.iterations
     )]
+    #[non_exhaustive]
     IndefiniteOperator {
         /// The run up to there. Its best iterate is in `u`.
         outcome: Outcome,
@@ -43,6 +46,7 @@ pub enum Error {
          iterations; use a Hermitian definite one, or FGMRES",
         outcome.iterations
     )]
+    #[non_exhaustive]
     IndefinitePreconditioner {
         /// The run up to there. Its best iterate is in `u`.
         outcome: Outcome,

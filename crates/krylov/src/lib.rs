@@ -11,7 +11,7 @@
 //! [`AdjointOf`] and [`TransposeOf`] give adjoint and transposed systems.
 //!
 //! ```
-//! use zolotarev_krylov::core::{Identity, Stopping, Tridiagonal, Unmonitored};
+//! use zolotarev_krylov::zolotarev_core::{Identity, Stopping, Tridiagonal, Unmonitored};
 //! use zolotarev_krylov::{Fgmres, Krylov, fgmres};
 //!
 //! let a = Tridiagonal::toeplitz(50, [-1.5, 3.0, -0.5])?;
@@ -44,7 +44,7 @@ pub use cg::{Cg, cg};
 pub use error::Error;
 pub use fgmres::{Fgmres, fgmres};
 pub use transpose::{AdjointOf, TransposeOf};
-pub use zolotarev_core as core;
+pub use zolotarev_core;
 use zolotarev_core::{Monitor, Operator, Outcome, Preconditioner, Scalar, Stopping};
 
 /// A Krylov method with its workspace. A repeated solve reuses the vectors of the earlier ones.

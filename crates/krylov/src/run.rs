@@ -46,7 +46,7 @@ pub(crate) struct Run<'a, T> {
     iterations: usize,
     history: Vec<Progress>,
     b_norm: f64,
-    x_is_zero: bool,
+    u_is_zero: bool,
     /// `‖b - A u‖`.
     residual_norm: f64,
     /// What this cycle's residual was divided by.
@@ -67,7 +67,7 @@ impl<'a, T: Scalar> Run<'a, T> {
         r: &mut [T],
     ) -> Result<Self, Error> {
         let b_norm = checked_norm(operator, "right-hand side", b)?;
-        let x_norm = checked_norm(operator, "initial guess", u)?;
+        let u_norm = checked_norm(operator, "initial guess", u)?;
         if b_norm == 0.0 {
             vector::scale(T::ZERO, u);
         }
@@ -80,7 +80,7 @@ impl<'a, T: Scalar> Run<'a, T> {
             iterations: 0,
             history: Vec::new(),
             b_norm,
-            x_is_zero: x_norm == 0.0 || b_norm == 0.0,
+            u_is_zero: u_norm == 0.0 || b_norm == 0.0,
             residual_norm: b_norm,
             unit: 1.0,
             target: 0.0,
@@ -96,7 +96,7 @@ impl<'a, T: Scalar> Run<'a, T> {
 
     /// Makes `r` ready for [`begin_cycle`](Self::begin_cycle). A zero `u` needs no product.
     pub(crate) fn recompute_residual(&mut self, r: &mut [T]) {
-        if !self.x_is_zero {
+        if !self.u_is_zero {
             self.operator.residual(self.b, self.u, r);
             self.residual_norm = self.operator.space().norm(r);
         }
@@ -117,7 +117,7 @@ impl<'a, T: Scalar> Run<'a, T> {
         self.unit = self.residual_norm.clamp(1e-300, 1e300);
         (self.target, self.estimate, self.peak) = (target, self.residual(), self.residual());
         let scale = T::from(self.unit.recip());
-        if self.x_is_zero {
+        if self.u_is_zero {
             vector::combine(&[scale], &[self.b], T::ZERO, r);
         } else {
             vector::scale(scale, r);
@@ -156,7 +156,7 @@ impl<'a, T: Scalar> Run<'a, T> {
     /// Adds `correction` to `u` if that lowers the true residual, which is then in `r`.
     /// Both arguments are overwritten in any case.
     pub(crate) fn offer(&mut self, correction: &mut [T], r: &mut [T]) -> bool {
-        if self.x_is_zero {
+        if self.u_is_zero {
             vector::scale(T::from(self.unit), correction);
         } else {
             vector::combine(&[T::ONE], &[self.u], T::from(self.unit), correction);
@@ -168,7 +168,7 @@ impl<'a, T: Scalar> Run<'a, T> {
         let improves = norm < self.residual_norm && space.norm(correction).is_finite();
         if improves {
             vector::copy(correction, self.u);
-            (self.residual_norm, self.x_is_zero) = (norm, false);
+            (self.residual_norm, self.u_is_zero) = (norm, false);
         }
         improves
     }

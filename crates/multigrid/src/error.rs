@@ -8,6 +8,7 @@ use zolotarev_core::Shape;
 pub enum Error {
     /// The coarsest operator cannot be factorised.
     #[error("multigrid cannot solve its coarsest grid of {shape} nodes: {source}")]
+    #[non_exhaustive]
     Coarsest {
         /// The coarsest grid.
         shape: Shape,

@@ -1,9 +1,9 @@
 //! Multigrid for real 3-, 5-, 9-, 7- and 27-point stencils of any size, from the matrix alone.
 //!
 //! ```
-//! use zolotarev_multigrid::core::{Pattern, Shape, Stencil, Stopping, Unmonitored};
+//! use zolotarev_multigrid::zolotarev_core::{Pattern, Shape, Stencil, Stopping, Unmonitored};
 //! use zolotarev_multigrid::{Multigrid, MultigridOptions};
-//! use zolotarev_multigrid::stationary::Driver;
+//! use zolotarev_multigrid::zolotarev_stationary::Driver;
 //!
 //! let laplacian = |_, offset| if offset == [0; 3] { 4.0 } else { -1.0 };
 //! let a = Stencil::from_fn(Shape::new(&[97, 61])?, Pattern::Star, laplacian)?;
@@ -43,8 +43,8 @@ pub use error::Error;
 use hierarchy::Hierarchy;
 pub use options::{Cycle, MultigridOptions, Precision};
 pub use smoothers::{AdiSweeps, AlternatingLines, Smoother};
-pub use zolotarev_core as core;
-pub use zolotarev_stationary as stationary;
+pub use zolotarev_core;
+pub use zolotarev_stationary;
 
 /// A hierarchy of grids. One cycle through it is a [`Step`] and a [`Preconditioner`].
 pub struct Multigrid {

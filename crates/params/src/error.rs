@@ -16,6 +16,7 @@ pub enum Error {
     Count(usize),
     /// A number is out of range.
     #[error("the {what} is {value:?}; it must be {range}")]
+    #[non_exhaustive]
     OutOfRange {
         /// Which number.
         what: &'static str,
@@ -30,6 +31,7 @@ pub enum Error {
          crosses the imaginary axis, where every factor (z - p)/(z + p) with real p has modulus 1; \
          give a region that lies strictly on one side"
     )]
+    #[non_exhaustive]
     ImaginaryAxis {
         /// The least real part.
         lower: f64,
@@ -41,6 +43,7 @@ pub enum Error {
         "no shifts converge: the region of V overlaps the negated region of H near {point}, so \
          H + V may be singular; give tighter regions, or use a direct solver"
     )]
+    #[non_exhaustive]
     Overlap {
         /// A point of the one in or beside the other.
         point: Complex64,
@@ -56,6 +59,7 @@ pub enum Error {
         "{matrix} + ({shift})I may be singular; give finite shifts whose negatives lie outside \
          the region of {matrix}"
     )]
+    #[non_exhaustive]
     Shift {
         /// The shift.
         shift: Complex64,
@@ -64,6 +68,7 @@ pub enum Error {
     },
     /// There are more seeds than steps.
     #[error("{seeds} seeds do not fit in a cycle of {count} steps; ask for more steps")]
+    #[non_exhaustive]
     Seeds {
         /// The number of seeds.
         seeds: usize,
@@ -75,6 +80,7 @@ pub enum Error {
         "no factor is sure to converge: F has eigenvalues up to {largest:?}, so the Hermitian part \
          I - F is not positive definite; use a Krylov method or a direct solver"
     )]
+    #[non_exhaustive]
     NotDefinite {
         /// The upper bound β on the eigenvalues of F.
         largest: f64,
@@ -90,6 +96,7 @@ pub enum Error {
         "no factor makes SOR converge: the Jacobi spectrum has real parts up to {real_part:?} in \
          size, and they must stay below 1; try the two-step method or a Krylov method"
     )]
+    #[non_exhaustive]
     OutsideStrip {
         /// The largest absolute real part.
         real_part: f64,
@@ -100,6 +107,7 @@ pub enum Error {
          {real_part:?}, so every ellipse around it and its conjugate holds the origin or lies to \
          its left; negate a negative operator, or use a Krylov method"
     )]
+    #[non_exhaustive]
     NotRightOfAxis {
         /// The least real part.
         real_part: f64,
@@ -110,6 +118,7 @@ pub enum Error {
          {limit:?} on its cardioid meets the imaginary axis; give the arc that holds the \
          spectrum, refine the grid, or use a Krylov method"
     )]
+    #[non_exhaustive]
     Cardioid {
         /// The radius c of the bow-tie's discs.
         radius: f64,
@@ -121,6 +130,7 @@ pub enum Error {
         "{count} shifts reach only {bound:.3e}, not {tolerance:e}; ask for a count and repeat \
          the cycle, or give regions that lie farther apart"
     )]
+    #[non_exhaustive]
     Unreachable {
         /// The bound that was asked for.
         tolerance: f64,

@@ -2,7 +2,7 @@
 //! factor that they give. Everything here is a pure function, and nothing knows a matrix.
 //!
 //! ```
-//! use zolotarev_params::core::region::Interval;
+//! use zolotarev_params::zolotarev_core::region::Interval;
 //! use zolotarev_params::adi::{self, Goal};
 //!
 //! let spectrum = Interval::new(0.001, 4.0)?;
@@ -33,4 +33,4 @@ pub mod two_step;
 
 pub use error::Error;
 pub use relaxation::Relaxation;
-pub use zolotarev_core as core;
+pub use zolotarev_core;

@@ -15,6 +15,7 @@ pub enum Error {
         "the map has shape {map:?}, but the widths give {widths:?}; give one to three axes, and \
          one width for each layer, row and column"
     )]
+    #[non_exhaustive]
     MapShape {
         /// The shape of the map.
         map: Vec<usize>,
@@ -23,6 +24,7 @@ pub enum Error {
     },
     /// A width is not positive.
     #[error("width {} along {axis} is {value}; make it positive", index + 1)]
+    #[non_exhaustive]
     Width {
         /// The axis.
         axis: Axis,
@@ -41,6 +43,7 @@ pub enum Error {
     Buckling(f64),
     /// A Robin coefficient is negative or not finite.
     #[error("the Robin coefficient is {value}; make it zero or positive")]
+    #[non_exhaustive]
     Robin {
         /// The side, or `None` for the default boundary.
         side: Option<Side>,
@@ -49,6 +52,7 @@ pub enum Error {
     },
     /// A boundary is given for an axis that the core does not have.
     #[error("the core has no {} axis; remove the boundary {side}", side.axis())]
+    #[non_exhaustive]
     NoSuchSide {
         /// The side.
         side: Side,
@@ -64,6 +68,7 @@ pub enum Error {
         "material {material} in {} is not defined; define it, or correct the map",
         position(entry)
     )]
+    #[non_exhaustive]
     UndefinedMaterial {
         /// Its number.
         material: u32,
@@ -75,6 +80,7 @@ pub enum Error {
         "{quantity} of material {material} has length {found}, but the number of groups is \
          {expected}, as the first diffusion list says; give one entry for each group"
     )]
+    #[non_exhaustive]
     Groups {
         /// The material.
         material: u32,
@@ -91,6 +97,7 @@ pub enum Error {
         group + 1,
         if *quantity == Quantity::Diffusion { "positive" } else { "zero or positive" }
     )]
+    #[non_exhaustive]
     Constant {
         /// The material.
         material: u32,
@@ -103,6 +110,7 @@ pub enum Error {
     },
     /// The fission spectrum of a fuel is not a distribution.
     #[error("chi of material {material} sums to {sum}; scale it to sum to 1")]
+    #[non_exhaustive]
     Spectrum {
         /// The material.
         material: u32,
@@ -124,6 +132,7 @@ pub enum Error {
          open boundary",
         group + 1
     )]
+    #[non_exhaustive]
     NoLoss {
         /// The group.
         group: usize,
@@ -139,12 +148,14 @@ pub enum Error {
         "k is {k_effective:.6}, so a source has no steady flux; make the core subcritical, or remove \
          the source"
     )]
+    #[non_exhaustive]
     NotSubcritical {
         /// The core's eigenvalue.
         k_effective: f64,
     },
     /// A first iterate has the wrong shape.
     #[error("the guess has shape {found:?}; give it the shape of the flux, {expected:?}")]
+    #[non_exhaustive]
     GuessShape {
         /// The shape of the flux.
         expected: Vec<usize>,

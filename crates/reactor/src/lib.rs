@@ -8,7 +8,7 @@
 //! and finds `k` with its flux, the adjoint flux, or the flux that a fixed source sustains.
 //!
 //! ```
-//! use zolotarev_reactor::core::ndarray::array;
+//! use zolotarev_reactor::zolotarev_core::ndarray::array;
 //! use zolotarev_reactor::{Boundary, Core, Material, Method, Reactor, Request};
 //!
 //! let fuel = Material::new([1.0], [0.02]).with_nu_fission([0.025]);
@@ -41,5 +41,5 @@ pub use description::{Boundary, Core, CoreBuilder, Material, Quantity};
 pub use error::Error;
 pub use reactor::{Method, Reactor};
 pub use request::{Request, Solution};
-pub use zolotarev_core as core;
+pub use zolotarev_core;
 pub use zolotarev_discretize::Side;

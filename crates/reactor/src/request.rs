@@ -71,3 +71,10 @@ pub struct Solution {
     /// `‖q - (L - F) φ‖₂ / ‖q‖₂` for a fixed source.
     pub outcome: Outcome,
 }
+
+impl Solution {
+    /// Whether the tolerance was met.
+    pub fn is_converged(&self) -> bool {
+        self.outcome.is_converged()
+    }
+}

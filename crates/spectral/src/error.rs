@@ -14,6 +14,7 @@ pub enum Error {
     Direct(#[from] zolotarev_direct::Error),
     /// An argument is out of range.
     #[error("the {what} is {value}; it must be {allowed}")]
+    #[non_exhaustive]
     Argument {
         /// Which argument.
         what: &'static str,
@@ -24,6 +25,7 @@ pub enum Error {
     },
     /// The grid lacks an axis.
     #[error("a grid of {shape} nodes has no {axis} axis")]
+    #[non_exhaustive]
     Axis {
         /// The axis that was asked for.
         axis: Axis,
@@ -35,6 +37,7 @@ pub enum Error {
         "no diagonal similarity makes row {row} Hermitian, so the eigenvalues may be complex; \
          ask for a rectangle or the field of values instead"
     )]
+    #[non_exhaustive]
     NotSymmetrizable {
         /// The first such row.
         row: usize,
@@ -44,6 +47,7 @@ pub enum Error {
         "matrix {index} of the sequence is not positive definite to working precision, so no \
          positive lower bound exists; ask for an interval instead"
     )]
+    #[non_exhaustive]
     NotDefinite {
         /// The matrix's place in the sequence, from zero.
         index: usize,
@@ -53,12 +57,14 @@ pub enum Error {
         "the operator differs from its adjoint by {defect:.1e} of its size; use Arnoldi's method, \
          or estimate Bendixson's rectangle"
     )]
+    #[non_exhaustive]
     NotHermitian {
         /// The relative difference, on one pair of vectors.
         defect: f64,
     },
     /// A diagonal entry cannot be divided by.
     #[error("the diagonal entry of row {row} is {value}, but this splitting needs {needed}")]
+    #[non_exhaustive]
     Diagonal {
         /// The row.
         row: usize,
@@ -79,6 +85,7 @@ pub enum Error {
          values",
         crate::dense::MAX_ORDER
     )]
+    #[non_exhaustive]
     TooLarge {
         /// The operator's order.
         order: usize,

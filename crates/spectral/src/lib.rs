@@ -2,7 +2,7 @@
 //! iteration and no parameter.
 //!
 //! ```
-//! use zolotarev_spectral::core::Tridiagonal;
+//! use zolotarev_spectral::zolotarev_core::Tridiagonal;
 //! use zolotarev_spectral::tridiagonal;
 //!
 //! let laplacian = Tridiagonal::toeplitz(63, [-1.0, 2.0, -1.0])?;
@@ -48,4 +48,4 @@ pub use error::Error;
 pub use field::WeightedField;
 pub use lanczos::{Lanczos, RitzExtremes};
 pub use result::{Enclosure, Estimate};
-pub use zolotarev_core as core;
+pub use zolotarev_core;

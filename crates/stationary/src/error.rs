@@ -15,6 +15,7 @@ pub enum Error {
     Direct(#[from] zolotarev_direct::Error),
     /// A step was set up for another operator.
     #[error("the step was set up for {step} unknowns, but the operator has {operator}")]
+    #[non_exhaustive]
     Order {
         /// The step's order.
         step: usize,
@@ -23,6 +24,7 @@ pub enum Error {
     },
     /// A relative threshold of an incomplete factorisation is out of range.
     #[error("the {what} is {value:?}; it is relative, so give at least {least:e} and less than 1")]
+    #[non_exhaustive]
     Threshold {
         /// Which threshold.
         what: &'static str,
@@ -34,8 +36,9 @@ pub enum Error {
     /// A pivot of an incomplete factorisation is lost in rounding.
     #[error(
         "the incomplete factorisation meets a zero pivot in row {row} ({relative_size:.1e} of the \
-         row's norm); let it repair pivots, allow more fill, or use a direct solver"
+         row's norm); allow more fill, use a direct solver, or in Rust set a pivot floor"
     )]
+    #[non_exhaustive]
     ZeroPivot {
         /// The row, from zero.
         row: usize,
@@ -44,6 +47,7 @@ pub enum Error {
     },
     /// A row of the matrix is zero.
     #[error("row {row} is zero, so the matrix is singular; give that unknown an equation")]
+    #[non_exhaustive]
     ZeroRow {
         /// The row, from zero.
         row: usize,
@@ -53,12 +57,14 @@ pub enum Error {
         "the incomplete factors overflow in row {row}; scale the rows alike, raise the pivot \
          floor, or use a direct solver"
     )]
+    #[non_exhaustive]
     FactorOverflow {
         /// The row, from zero.
         row: usize,
     },
     /// A matrix has more rows than incomplete factors can index.
     #[error("{order} rows are too many for incomplete factors; use fewer than 2^32")]
+    #[non_exhaustive]
     TooManyRows {
         /// The order of the matrix.
         order: usize,
@@ -71,6 +77,7 @@ pub enum Error {
         "the band factors need {needed} bytes and the limit is {limit}; use thinner blocks, fewer \
          distinct shifts or pencils in place of slabs, or raise the limit"
     )]
+    #[non_exhaustive]
     BandMemory {
         /// The bytes that the factors would take.
         needed: usize,
@@ -82,6 +89,7 @@ pub enum Error {
         "with the shift {shift}, a block has no usable pivot in row {row}; give a larger shift, \
          of the same sign as the diagonal"
     )]
+    #[non_exhaustive]
     BlockPivot {
         /// The row of the matrix, from zero.
         row: usize,
@@ -96,12 +104,14 @@ pub enum Error {
         "shift {index} is complex and the next is not its conjugate; \
          for real arithmetic list each conjugate right after its partner"
     )]
+    #[non_exhaustive]
     UnpairedShift {
         /// The position in the cycle, from zero.
         index: usize,
     },
     /// A method does not apply to this kind of grid.
     #[error("{method} needs {needs}; {remedy}")]
+    #[non_exhaustive]
     Grid {
         /// The method.
         method: &'static str,
@@ -112,6 +122,7 @@ pub enum Error {
     },
     /// A relaxation factor or a weight is out of range.
     #[error("the {name} is {}; it must be {needs}", shortest(*value))]
+    #[non_exhaustive]
     Parameter {
         /// Which parameter.
         name: &'static str,
@@ -125,6 +136,7 @@ pub enum Error {
         "the ellipse about {} with the semi-axes {:?} and {:?} {fault}",
         shortest(ellipse.centre()), ellipse.real_semi_axis(), ellipse.imaginary_semi_axis()
     )]
+    #[non_exhaustive]
     Ellipse {
         /// The ellipse.
         ellipse: Ellipse,
@@ -136,6 +148,7 @@ pub enum Error {
         "row {row} has a zero on the diagonal, by which relaxation divides; reorder the \
          equations, or use a Krylov or direct method"
     )]
+    #[non_exhaustive]
     ZeroDiagonal {
         /// The row, from zero.
         row: usize,
@@ -145,6 +158,7 @@ pub enum Error {
         "the {axis}-line through node {node:?} meets a zero pivot; relax along another axis, or \
          use a Krylov or direct method"
     )]
+    #[non_exhaustive]
     SingularLine {
         /// The direction of the line.
         axis: Axis,
@@ -156,6 +170,7 @@ pub enum Error {
         "the matrix is not two-cyclic: entry ({row}, {column}) couples two blocks of one colour; \
          use SOR in natural order"
     )]
+    #[non_exhaustive]
     NotTwoCyclic {
         /// The entry's row.
         row: usize,
@@ -168,6 +183,7 @@ pub enum Error {
          Krylov or direct method",
         row.map_or(String::new(), |row| format!(" (see the diagonal in row {row})"))
     )]
+    #[non_exhaustive]
     NotDefinite {
         /// A row whose diagonal is zero or differs in sign from the first, if there is one.
         row: Option<usize>,

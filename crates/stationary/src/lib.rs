@@ -4,7 +4,7 @@
 //! enough, and [`StepPreconditioner`] makes any step a preconditioner.
 //!
 //! ```
-//! use zolotarev_stationary::core::{Separable, Stopping, Tridiagonal, Unmonitored};
+//! use zolotarev_stationary::zolotarev_core::{Separable, Stopping, Tridiagonal, Unmonitored};
 //! use zolotarev_stationary::Driver;
 //! use zolotarev_stationary::adi::{SeparableAdi, Shifts};
 //!
@@ -36,7 +36,7 @@ pub use error::Error;
 pub use preconditioner::StepPreconditioner;
 pub use real_part::RealPart;
 pub use step::Step;
-pub use zolotarev_core as core;
+pub use zolotarev_core;
 
 /// What the other crates of Zolotarev need of this one. Any release may change it.
 #[doc(hidden)]

@@ -65,16 +65,16 @@ fn times(matrix: &SparseMatrix<f64>, columns: &Array2<f64>) -> Array2<f64> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let (rod, options) = (System::rod()?, Options::default());
-    let mass = Some(&rod.mass);
-    let p = Lyapunov::new(&rod.a, mass, &options)?.solve(rod.b.view())?;
-    let q = Lyapunov::transposed(&rod.a, mass, &options)?.solve(rod.c.view())?;
+
+    let p = Lyapunov::new(&rod.a, Some(&rod.mass), &options)?.solve(&rod.b)?;
+    let q = Lyapunov::transposed(&rod.a, Some(&rod.mass), &options)?.solve(&rod.c)?;
     for (name, gramian) in [("controllability", &p), ("observability", &q)] {
         let (outcome, rank) = (&gramian.report.outcome, gramian.factor.ncols());
         let (status, steps, residual) =
             (outcome.status, outcome.iterations, outcome.relative_residual);
         println!("{name}: {status} in {steps} steps, rank {rank}, residual {residual:.1e}");
     }
-    let values = hankel_singular_values(p.factor.view(), q.factor.view(), mass)?;
+    let values = hankel_singular_values(&p.factor, &q.factor, Some(&rod.mass))?;
 
     println!("order  largest error  bound");
     for order in [2, 4, 6, 8] {

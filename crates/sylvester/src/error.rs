@@ -34,6 +34,7 @@ pub enum Error {
         "the equation is singular: A and -B share an eigenvalue to working precision (relative \
          separation {separation:.1e}), so X is not unique or does not exist; check the sign of B"
     )]
+    #[non_exhaustive]
     Singular {
         /// An estimate of the least `‖A X + X B‖ / ‖X‖`, over `‖A‖ + ‖B‖`.
         separation: f64,
@@ -47,6 +48,7 @@ pub enum Error {
             None => "it is Hermitian but not negative definite".to_owned(),
         }
     )]
+    #[non_exhaustive]
     Unstable {
         /// The eigenvalue, unless a failed Cholesky factorisation is the evidence.
         eigenvalue: Option<Complex64>,
@@ -62,6 +64,7 @@ pub enum Error {
     },
     /// A given shift cannot be used.
     #[error("cannot use the shift {shift}; {remedy}")]
+    #[non_exhaustive]
     Shift {
         /// The shift.
         shift: Complex64,
@@ -82,6 +85,7 @@ pub enum Error {
         "a direct solve needs a dense matrix of order {order}, and the limit is {limit}; ADI has \
          no limit, but needs spectra that it can separate"
     )]
+    #[non_exhaustive]
     TooLarge {
         /// The order of that matrix.
         order: usize,

@@ -7,8 +7,8 @@
 //! | [`Lyapunov`] | `A X E* + E X A* + B B* = 0` | `Z` with `X = Z Z*` |
 //!
 //! ```
-//! use zolotarev_sylvester::core::ndarray::Array2;
-//! use zolotarev_sylvester::core::Tridiagonal;
+//! use zolotarev_sylvester::zolotarev_core::ndarray::Array2;
+//! use zolotarev_sylvester::zolotarev_core::Tridiagonal;
 //! use zolotarev_sylvester::{Options, Sylvester};
 //!
 //! let a = Tridiagonal::toeplitz(300, [-1.2, 2.0, -0.8])?;
@@ -40,5 +40,5 @@ pub use lyapunov::{Gramian, Lyapunov, hankel_singular_values};
 pub use options::{Method, Options, ShiftStrategy};
 pub use report::{Algorithm, Report, ShiftSource};
 pub use shifted::{Inverse, ShiftedSolver};
-pub use zolotarev_core as core;
+pub use zolotarev_core;
 pub use zolotarev_params::adi::{Shift, Spectra};

@@ -105,6 +105,7 @@ impl<'a> Log<'a> {
 
     pub(crate) fn observe(&mut self, relative_residual: f64) {
         let progress = Progress::new(self.iterations, relative_residual);
+        tracing::trace!(iteration = self.iterations, relative_residual);
         self.history.push(progress);
         self.stopped |= self.monitor.observe(progress).is_break();
     }

@@ -92,7 +92,7 @@ fn place(file: &internal::CoreFile, error: &Error) -> Place {
         Error::Buckling(_) => "core.buckling".to_owned(),
         Error::MapShape { .. } | Error::EmptyMap => "core.map".to_owned(),
         Error::Robin { side: None, .. } => "boundary.default.robin".to_owned(),
-        Error::Robin { side: Some(side), .. } | Error::NoSuchSide { side } => {
+        Error::Robin { side: Some(side), .. } | Error::NoSuchSide { side, .. } => {
             format!("boundary.{side}")
         }
         Error::MaterialZero => "materials.0".to_owned(),

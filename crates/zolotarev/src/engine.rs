@@ -225,7 +225,7 @@ impl<T: Scalar> Engine<T> for Accelerated<'_, T> {
         self.complaint = result.as_ref().err().map(ToString::to_string);
         match result {
             Ok(outcome)
-            | Err(IndefiniteOperator { outcome } | IndefinitePreconditioner { outcome }) => {
+            | Err(IndefiniteOperator { outcome, .. } | IndefinitePreconditioner { outcome, .. }) => {
                 Ok(outcome)
             }
             Err(error) => Err(error.into()),

@@ -3,7 +3,7 @@
 use crate::{Method, Status, direct, multigrid, stationary};
 
 /// Faulty input, or a method that does not apply. A solve that runs and fails is not an error:
-/// its [`Report`](crate::Report) says so.
+/// its [`Report`](crate::Report) says so. The error of every layer converts into this one.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -31,8 +31,18 @@ pub enum Error {
     /// A factorisation cannot be made.
     #[error(transparent)]
     Direct(#[from] zolotarev_direct::Error),
+    /// A file cannot be read or written.
+    #[error(transparent)]
+    Io(#[from] zolotarev_io::Error),
+    /// A matrix equation cannot be solved.
+    #[error(transparent)]
+    Sylvester(#[from] zolotarev_sylvester::Error),
+    /// A reactor's core is faulty.
+    #[error(transparent)]
+    Reactor(#[from] zolotarev_reactor::Error),
     /// The work would not fit in memory.
     #[error("{what} needs about {:.1} GB, more than is left; {remedy}", *bytes as f64 / 1e9)]
+    #[non_exhaustive]
     Memory {
         /// The work.
         what: &'static str,
@@ -43,6 +53,7 @@ pub enum Error {
     },
     /// A parameter was given that the method does not have.
     #[error("{method} takes no {option}; leave it out, or choose one of {}", list(takers))]
+    #[non_exhaustive]
     UnusedOption {
         /// The method, or the preconditioner of a Krylov method.
         method: Method,
@@ -53,6 +64,7 @@ pub enum Error {
     },
     /// A parameter is out of range, or conflicts with another.
     #[error("the {option} {fault}")]
+    #[non_exhaustive]
     InvalidOption {
         /// The parameter.
         option: &'static str,
@@ -61,6 +73,7 @@ pub enum Error {
     },
     /// The method does not apply to this matrix or with these options.
     #[error("{method} {reason}")]
+    #[non_exhaustive]
     NotApplicable {
         /// The method.
         method: Method,
@@ -71,6 +84,7 @@ pub enum Error {
     #[error(
         "E lies on a grid of shape {found:?}; give it the grid of A, {expected:?}, and its periodic axes"
     )]
+    #[non_exhaustive]
     MassGrid {
         /// The shape of the operator's grid, slowest axis first.
         expected: Vec<usize>,
@@ -79,6 +93,7 @@ pub enum Error {
     },
     /// The right-hand side is an array of another shape than the grid.
     #[error("the right-hand side has the shape {found:?}; give {expected:?}, or one flat vector")]
+    #[non_exhaustive]
     Shape {
         /// The shape of the grid, slowest axis first.
         expected: Vec<usize>,

@@ -5,7 +5,7 @@ use zolotarev_core::region::{Ellipse, Region};
 use zolotarev_core::{Complex64, Progress, Status};
 use zolotarev_params::two_step::Weights;
 
-use crate::{Blocks, Cycle, Method, Precision, ShiftRegion, Smoother, SweepOrder, Variant};
+use crate::{Blocks, Cycle, Method, Precision, Shift, ShiftRegion, Smoother, SweepOrder, Variant};
 
 /// The account of one solve.
 ///
@@ -16,7 +16,8 @@ use crate::{Blocks, Cycle, Method, Precision, ShiftRegion, Smoother, SweepOrder,
 pub struct Report {
     /// Whether the tolerance was met, or why the solve stopped.
     pub status: Status,
-    /// The method that ran last. It is never [`Method::Auto`].
+    /// The method that ran last. It is [`Method::Auto`] only in the command line's report on a matrix
+    /// for which no method could be set up.
     pub method: Method,
     /// What it ran with.
     pub parameters: Parameters,
@@ -132,6 +133,15 @@ pub struct Parameters {
     /// The settings of multigrid.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub multigrid: Option<MultigridParameters>,
+}
+
+impl Parameters {
+    /// The two lists of shifts as steps, which [`Options::with_shifts`](crate::Options::with_shifts)
+    /// takes.
+    pub fn steps(&self) -> Vec<Shift> {
+        let second = if self.second_shifts.is_empty() { &self.shifts } else { &self.second_shifts };
+        self.shifts.iter().zip(second).map(|(&p, &q)| Shift::new(p, q)).collect()
+    }
 }
 
 /// How multigrid ran.

@@ -132,7 +132,7 @@ impl<T: Scalar> Inverse<T> for Negated<T> {
 #[cfg(test)]
 mod tests {
     use ndarray::{Array2, Array3};
-    use zolotarev_core::Matrix;
+
     use zolotarev_sylvester::Lyapunov;
 
     use super::*;
@@ -145,7 +145,7 @@ mod tests {
     #[test]
     fn grid_solves_and_factorisations_give_the_same_gramian() {
         let mass = constant(&[16.0, 4.0, 4.0, 4.0, 4.0, 1.0, 1.0, 1.0, 1.0], 15);
-        let (sparse_mass, options) = (mass.to_sparse(), sylvester::Options::default());
+        let options = sylvester::Options::default();
         let b = Array2::from_shape_fn((15 * 19, 2), |(i, j)| ((i * (j + 1)) as f64).cos());
         let gramian = |equation: Result<Lyapunov<f64>, sylvester::Error>| {
             let gramian = equation.unwrap().solve(b.view()).unwrap();
@@ -156,8 +156,8 @@ mod tests {
         for wind in [0.0, 2.0] {
             let a = constant(&[-4.0, 1.0 + wind, 1.0 - wind, 1.0, 1.0], 15);
             let solver = ShiftedGridSolver::new(a.clone()).with_mass(mass.clone()).unwrap();
-            let found = gramian(Lyapunov::with_solver(&a, Some(&sparse_mass), solver, &options));
-            let expected = gramian(Lyapunov::new(&a, Some(&sparse_mass), &options));
+            let found = gramian(Lyapunov::with_solver(&a, Some(&mass), solver, &options));
+            let expected = gramian(Lyapunov::new(&a, Some(&mass), &options));
             assert!((found - &expected).pow2().sum() < 1e-16 * expected.pow2().sum());
         }
         let other_grid = ShiftedGridSolver::new(constant(&[1.0; 5], 14)).with_mass(mass);

@@ -68,7 +68,7 @@ pub(super) fn listing(binary: &Path) -> Result<Listing> {
     Ok(listing)
 }
 
-/// Each flag or argument in the short `help` of a command, and each of its possible values.
+/// Each flag or argument in the short `help` of a command, its other names and its possible values.
 fn arguments(help: &str) -> Vec<String> {
     let (mut found, mut current) = (Vec::new(), "");
     for line in help.lines().filter(|line| line.starts_with("  ")).map(str::trim_start) {
@@ -77,10 +77,13 @@ fn arguments(help: &str) -> Vec<String> {
             current = line.split("  ").next().unwrap_or(line);
             found.push(current.to_owned());
         }
-        let values =
-            line.split("[possible values: ").skip(1).flat_map(|rest| rest.split([',', ']']));
-        let values = values.map(str::trim).filter(|value| !value.is_empty());
-        found.extend(values.map(|value| format!("{current} = {value}")));
+        for (heading, relation) in
+            [("[possible values: ", "="), ("[aliases: ", "or"), ("[alias: ", "or")]
+        {
+            let lists = line.split(heading).skip(1).filter_map(|rest| rest.split(']').next());
+            let words = lists.flat_map(|list| list.split(", "));
+            found.extend(words.map(|word| format!("{current} {relation} {word}")));
+        }
     }
     found
 }

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use serde_json::Value;
 
 use super::Listing;
 use crate::root;
@@ -47,7 +48,29 @@ fn read(json: &Path) -> Result<Listing> {
             .build()
             .context("cannot read rustdoc's JSON; a newer Rust may need a newer `public-api`")?;
     let lines = interface.items().map(ToString::to_string).filter(|line| is_promise(line));
-    Ok(lines.map(|line| without_foreign_modules(&line)).collect())
+    Ok(lines.map(|line| without_foreign_modules(&line)).chain(required_methods(json)?).collect())
+}
+
+/// The methods that an implementation of each trait must have, which a signature does not show.
+fn required_methods(json: &Path) -> Result<Vec<String>> {
+    let documentation: Value = serde_json::from_slice(&fs::read(json)?)?;
+    let index = &documentation["index"];
+    let own = index
+        .as_object()
+        .context("there is no index")?
+        .values()
+        .filter(|item| item["crate_id"] == 0);
+    let mut lines = Vec::new();
+    for item in own {
+        let members = item["inner"]["trait"]["items"].as_array().into_iter().flatten();
+        let required = members
+            .map(|id| &index[id.to_string()])
+            .filter(|member| member["inner"]["function"]["has_body"] == false);
+        lines.extend(
+            required.map(|method| format!("trait {} requires {}", item["name"], method["name"])),
+        );
+    }
+    Ok(lines)
 }
 
 fn is_promise(line: &str) -> bool {

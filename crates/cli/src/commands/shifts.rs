@@ -36,7 +36,7 @@ pub(crate) struct Shifts {
     #[arg(long, value_name = "L", group = "goal")]
     count: Option<usize>,
     /// Compute as few shifts as bring the bound down to this
-    #[arg(long, alias = "tolerance", value_name = "EPS", group = "goal", value_parser = tolerance, allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "tolerance", value_name = "EPS", group = "goal", value_parser = tolerance, allow_hyphen_values = true)]
     tol: Option<f64>,
     /// How to choose them
     #[arg(long, value_enum, default_value_t, ignore_case = true)]

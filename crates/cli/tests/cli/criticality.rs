@@ -104,7 +104,10 @@ fn the_fluxes_and_the_matrices_are_written() {
     assert_mentions(&text, &[&format!("{k:.8}")[..7], "Shifts, group 2", "Power"]);
     let contents =
         |name| String::from_utf8_lossy(&fs::read(folder.path(name)).unwrap()).into_owned();
-    assert_mentions(&contents("f.vtk"), &["POINT_DATA 121", "SCALARS flux_1", "flux_2 1 121 double"]);
+    assert_mentions(
+        &contents("f.vtk"),
+        &["POINT_DATA 121", "SCALARS flux_1", "flux_2 1 121 double"],
+    );
     assert_mentions(&contents("a.vtr"), &["Name=\"adjoint_2\""]);
 }
 

@@ -88,6 +88,7 @@ fn outputs_are_checked_before_the_input_is_read() {
     folder.refuses("solve missing.toml --history nowhere/h.csv", &["nowhere/h.csv"]);
     folder.refuses("solve missing.toml --out u.csv --history ./u.csv", &["u.csv", "twice"]);
     folder.refuses("solve A.npy --out A.npy", &["A.npy", "overwritten"]);
+    folder.refuses("solve A.npy --guess g.csv --history g.csv", &["g.csv", "overwritten"]);
     folder.refuses("export plate.toml --matrix A.mtx --rhs b.xls", &["b.xls"]);
     assert_eq!(folder.names(), ["plate.toml"]);
 }

@@ -62,21 +62,30 @@ fn ctrl_c_stops_the_iteration_and_keeps_the_best_iterate_on_request() {
 
     let folder = Folder::new();
     folder.write("p.toml", &crate::support::PLATE.replace("24", "100").replace("16", "100"));
-    let solve = "solve p.toml --method fgmres --precond none --restart 1 --max-iter 100000";
-    let mut command = folder.command(&format!("{solve} --out u.npy --keep-best --json -vvv"));
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    // The log fills its pipe, so the iteration cannot end before the signal has come.
-    let mut log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
-    assert!(log.any(|line| line.contains("iteration=")));
-    let kill = format!("kill -INT {}", child.id());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-    log.for_each(drop);
+    let diagonal: Vec<_> = (0..50).map(|k| (k, k, -1.0 - k as f64)).collect();
+    folder.save_matrix("A.mtx", 50, &diagonal);
+    folder.write("b.txt", &"1\n".repeat(50));
+    for solve in [
+        "solve p.toml --method fgmres --precond none --restart 1",
+        "lyapunov A.mtx b.txt --shifts -0.001",
+    ] {
+        let flags = "--max-iter 100000 --out u.npy --keep-best --json -vvv";
+        let mut command = folder.command(&format!("{solve} {flags}"));
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        // The log fills its pipe, so the iteration cannot end before the signal has come.
+        let mut log = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+        assert!(log.any(|line| line.contains("iteration=2")));
+        let kill = format!("kill -INT {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        log.for_each(drop);
 
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.signal(), Some(signal_hook::consts::SIGINT));
-    let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(report["status"], "stopped");
-    assert_eq!(folder.names(), ["p.toml", "plate.toml", "u.npy"]);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.signal(), Some(signal_hook::consts::SIGINT));
+        let report: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert_eq!(report["status"], "stopped");
+        assert_eq!(folder.names(), ["A.mtx", "b.txt", "p.toml", "plate.toml", "u.npy"]);
+        std::fs::remove_file(folder.path("u.npy")).unwrap();
+    }
 }
 
 #[cfg(target_os = "linux")]

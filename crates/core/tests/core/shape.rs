@@ -27,6 +27,8 @@ fn only_periodic_axes_wrap() {
 #[test]
 fn impossible_grids_are_refused() {
     for extents in [&[][..], &[0], &[3, 0], &[1; 4], &[usize::MAX], &[1 << 30; 3]] {
-        assert_eq!(Shape::new(extents), Err(Error::Extents { extents: extents.to_vec() }));
+        assert!(
+            matches!(Shape::new(extents), Err(Error::Extents { extents: found_extents, .. }) if found_extents == extents.to_vec())
+        );
     }
 }

@@ -48,7 +48,10 @@ fn bad_entries_are_located() {
     let build = SparseMatrix::<f64>::from_triplets;
     assert!(matches!(build(0, &[]), Err(Error::Extents { .. })));
     assert!(matches!(build(usize::MAX, &[]), Err(Error::Extents { .. })));
-    assert_eq!(build(2, &[(0, 2, 1.0)]), Err(Error::OutOfRange { row: 0, column: 2, order: 2 }));
+    assert!(matches!(
+        build(2, &[(0, 2, 1.0)]),
+        Err(Error::OutOfRange { row: 0, column: 2, order: 2, .. })
+    ));
     let located = Err(Error::NotFinite { what: "matrix", index: vec![1, 0] });
     assert_eq!(build(2, &[(1, 0, f64::NAN)]), located);
     assert_eq!(build(2, &[(1, 0, f64::MAX); 2]), located);
@@ -63,8 +66,11 @@ fn compressed_rows_are_checked_before_they_become_a_matrix() {
         SparseMatrix::from_compressed_rows(starts.to_vec(), columns.to_vec(), vec![1.0, last])
     };
     assert_eq!(build(&[0, 0, 2], [1, 0], 2.0).unwrap().values(), [2.0, 1.0]);
-    assert_eq!(build(&[0, 3, 2], [0, 1], 2.0), Err(RowStarts { entries: 2 }));
-    assert_eq!(build(&[0, 1, 2], [0, 2], 2.0), Err(OutOfRange { row: 1, column: 2, order: 2 }));
+    assert!(matches!(build(&[0, 3, 2], [0, 1], 2.0), Err(RowStarts { entries: 2, .. })));
+    assert!(matches!(
+        build(&[0, 1, 2], [0, 2], 2.0),
+        Err(OutOfRange { row: 1, column: 2, order: 2, .. })
+    ));
     let not_finite = NotFinite { what: "matrix", index: vec![1, 1] };
     assert_eq!(build(&[0, 0, 2], [0, 1], f64::NAN), Err(not_finite));
 }

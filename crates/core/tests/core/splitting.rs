@@ -90,5 +90,5 @@ fn given_diagonals_leave_the_rest_and_the_corners_to_the_remainder() {
     assert_eq!(split(2, vec![1.0; 9]).unwrap().remainder(), remainder);
     assert!(matches!(split(1, vec![1.0; 9]), Err(Error::Length { expected: 2, found: 1, .. })));
     assert!(matches!(split(2, vec![1.0; 8]), Err(Error::Length { expected: 9, found: 8, .. })));
-    assert_eq!(split(2, vec![0.0; 9]), Err(Error::Weight { index: 0, value: 0.0 }));
+    assert!(matches!(split(2, vec![0.0; 9]), Err(Error::Weight { index: 0, value: 0.0, .. })));
 }

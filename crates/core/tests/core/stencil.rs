@@ -98,7 +98,9 @@ fn faults_are_located_unless_they_point_out_of_the_grid() {
 
     for shape in [vec![], vec![5], vec![4, 3, 3], vec![7, 3, 3], vec![5, 2, 2, 2]] {
         let array = Array::<f64, _>::ones(shape.clone());
-        assert_eq!(Stencil::from_array(array), Err(Error::StencilShape { shape }));
+        assert!(
+            matches!(Stencil::from_array(array), Err(Error::StencilShape { shape: found_shape, .. }) if found_shape == shape)
+        );
     }
     let empty = Stencil::from_array(Array3::<f64>::ones((5, 0, 4)));
     assert!(matches!(empty, Err(Error::Extents { .. })));

@@ -160,6 +160,6 @@ fn bad_arrays_are_errors() {
     let fault = zolotarev_core::Error::NotFinite { what: "matrix", index: vec![0, 1] };
     assert_eq!(dense::qr(array![[1.0, f64::NAN]].view()), Err(fault.into()));
     let lopsided = dense::hermitian_eigenvalues(array![[1.0, 2.0], [0.0, 1.0]].view());
-    assert_eq!(lopsided, Err(Error::NotHermitian { row: 1, column: 0 }));
+    assert!(matches!(lopsided, Err(Error::NotHermitian { row: 1, column: 0, .. })));
     assert_eq!(dense::singular_values(array![[f64::MAX; 2]].view()), Err(Error::Overflow));
 }

@@ -110,10 +110,16 @@ fn solutions_do_not_depend_on_the_thread_count() {
 #[test]
 fn bad_input_is_an_error() {
     let a = Tridiagonal::toeplitz(3, [-1.5, 2.0, -0.5]).unwrap().to_sparse();
-    assert_eq!(sparse::cholesky(&a).unwrap_err(), Error::NotHermitian { row: 0, column: 1 });
+    assert!(matches!(
+        sparse::cholesky(&a).unwrap_err(),
+        Error::NotHermitian { row: 0, column: 1, .. }
+    ));
     let analysis = LuAnalysis::new(&a).unwrap();
     let corner = SparseMatrix::from_triplets(3, &[(0, 2, 1.0)]).unwrap();
-    assert_eq!(analysis.factorize(&corner).unwrap_err(), Error::Pattern { row: 0, column: 2 });
+    assert!(matches!(
+        analysis.factorize(&corner).unwrap_err(),
+        Error::Pattern { row: 0, column: 2, .. }
+    ));
     assert!(matches!(analysis.factorize_shifted(&a, f64::NAN), Err(Error::Core(_))));
     let mut factors = analysis.factorize(&a).unwrap();
     assert!(matches!(factors.solve(&mut [1.0; 2]), Err(Error::Core(_))));

@@ -32,25 +32,26 @@ fn bad_grids() {
     let fault = |nodes: Nodes| Grid::new([Nodes::uniform(0.0, 1.0, 1), nodes]).unwrap_err();
     let axis = Axis::Y;
     assert_eq!(Grid::new([]), Err(Error::Dimensions(0)));
-    assert_eq!(fault(Nodes::uniform(0.0, 1.0, 0)), Error::NoCells { axis });
-    assert_eq!(fault(Nodes::given([])), Error::NoCells { axis });
-    assert_eq!(
-        fault(Nodes::given([0.0, 2.0, 2.0])),
-        Error::NotAscending { axis, index: 1, before: 2.0, after: 2.0 }
+    assert!(
+        matches!(fault(Nodes::uniform(0.0, 1.0, 0)), Error::NoCells { axis: found_axis, .. } if found_axis == axis)
+    );
+    assert!(
+        matches!(fault(Nodes::given([])), Error::NoCells { axis: found_axis, .. } if found_axis == axis)
+    );
+    assert!(
+        matches!(fault(Nodes::given([0.0, 2.0, 2.0])), Error::NotAscending { axis: found_axis, index: 1, before: 2.0, after: 2.0, .. } if found_axis == axis)
     );
     for to in [-1.0, f64::NAN, f64::INFINITY] {
         assert!(matches!(fault(Nodes::uniform(0.0, to, 3)), Error::NotAscending { .. }));
     }
     for strength in [-1.0, 60.0] {
-        assert_eq!(
-            fault(Nodes::clustered(0.0, 1.0, 50, strength)),
-            Error::Clustering { axis, strength }
+        assert!(
+            matches!(fault(Nodes::clustered(0.0, 1.0, 50, strength)), Error::Clustering { axis: found_axis, strength: found_strength, .. } if found_axis == axis && found_strength == strength)
         );
     }
     for cells in [usize::MAX, 1 << 50] {
-        assert_eq!(
-            fault(Nodes::uniform(0.0, 1.0, cells)),
-            Error::TooLarge { cells: vec![1, cells] }
+        assert!(
+            matches!(fault(Nodes::uniform(0.0, 1.0, cells)), Error::TooLarge { cells: found_cells, .. } if found_cells == [1, cells])
         );
     }
 }
@@ -58,9 +59,8 @@ fn bad_grids() {
 #[test]
 fn bad_choices() {
     let (coefficient, expected, found) = (Coefficient::Velocity, 2, 3);
-    assert_eq!(
-        fault(square().with_velocity([1.0; 3])),
-        Error::Components { coefficient, expected, found }
+    assert!(
+        matches!(fault(square().with_velocity([1.0; 3])), Error::Components { coefficient: found_coefficient, expected: found_expected, found: found_found, .. } if found_coefficient == coefficient && found_expected == expected && found_found == found)
     );
     assert!(matches!(fault(square().with_diffusion_tensor([[1.0]; 2])), Error::Components { .. }));
     assert_eq!(
@@ -68,15 +68,18 @@ fn bad_choices() {
         Error::TensorNeedsElements
     );
     assert!(matches!(fault(square().with_convection(Convection::Supg)), Error::Convection { .. }));
-    assert_eq!(fault(clamped(unit_grid(2, 1))), Error::NoUnknowns { axis: Axis::X });
+    assert!(matches!(fault(clamped(unit_grid(2, 1))), Error::NoUnknowns { axis: Axis::X, .. }));
 }
 
 #[test]
 fn bad_boundaries() {
     let periodic = |side| fault(square().with_boundary(side, Boundary::periodic()));
-    assert_eq!(periodic(Side::YMax), Error::HalfPeriodic { side: Side::YMax });
-    assert_eq!(periodic(Side::ZMin), Error::NoSuchSide { side: Side::ZMin });
-    assert_eq!(fault(Problem::new(unit_grid(1, 4))), Error::MissingBoundary { side: Side::XMin });
+    assert!(matches!(periodic(Side::YMax), Error::HalfPeriodic { side: Side::YMax, .. }));
+    assert!(matches!(periodic(Side::ZMin), Error::NoSuchSide { side: Side::ZMin, .. }));
+    assert!(matches!(
+        fault(Problem::new(unit_grid(1, 4))),
+        Error::MissingBoundary { side: Side::XMin, .. }
+    ));
 
     let side = Side::YMax;
     let left = Condition::neumann(0.0).only_where(Field::from_fn(|x, _, _| f64::from(x <= 0.5)));
@@ -113,14 +116,8 @@ fn bad_coefficients() {
     let mut nodes = Array2::ones((5, 5));
     nodes[[3, 1]] = 0.0;
     assert_eq!(place(fault(square().with_diffusion(nodes))).1, [0.25, 0.75]);
-    assert_eq!(
-        fault(square().with_source(Array2::ones((4, 5)))),
-        Error::ArrayShape {
-            coefficient: Coefficient::Source,
-            found: vec![4, 5],
-            cells: vec![4, 4],
-            nodes: vec![5, 5]
-        }
+    assert!(
+        matches!(fault(square().with_source(Array2::ones((4, 5)))), Error::ArrayShape { coefficient: Coefficient::Source, found, cells, nodes, .. } if found == [4, 5] && cells == [4, 4] && nodes == [5, 5])
     );
 
     let indefinite =

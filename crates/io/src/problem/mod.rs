@@ -166,17 +166,19 @@ fn locate(error: discretize::Error, document: &Document, marks: &Marks) -> Error
     use discretize::Error::*;
     let subject = match error {
         Dimensions(_) | TooLarge { .. } => Subject::Grid,
-        NoCells { axis }
+        NoCells { axis, .. }
         | NotAscending { axis, .. }
         | Clustering { axis, .. }
-        | NoUnknowns { axis } => Subject::Axis(axis.index()),
+        | NoUnknowns { axis, .. } => Subject::Axis(axis.index()),
         Components { coefficient, .. }
         | ArrayShape { coefficient, .. }
         | NotFinite { coefficient, .. }
         | NotPositive { coefficient, .. } => Subject::Field(coefficient),
         Indefinite { .. } | TensorNeedsElements => Subject::Field(Coefficient::Diffusion),
         Convection { .. } => Subject::Convection,
-        NoSuchSide { side } | HalfPeriodic { side } | Uncovered { side, .. } => Subject::Side(side),
+        NoSuchSide { side, .. } | HalfPeriodic { side, .. } | Uncovered { side, .. } => {
+            Subject::Side(side)
+        }
         _ => Subject::Equation,
     };
     document.error(marks.get(&subject).unwrap_or(&marks[&Subject::Equation]), error.into())

@@ -36,8 +36,9 @@ pub(super) fn read(text: &str) -> Result<Contents, Error> {
 
     let second = rows.clone().nth(1).map_or("", |row| row.1);
     let columns = columns_of(first, [heading, second], separator);
-    let labelled =
-        columns.len() > 1 && has_row_labels(heading, rows.clone().map(|r| r.1), separator);
+    let labelled = columns.len() > 1
+        && has_row_labels(heading, rows.clone().map(|r| r.1), separator)
+            .map_err(|fault| fault.at_line(first_number))?;
 
     let (mut numbers, mut cells) = (Numbers::default(), Vec::new());
     for (line_number, line) in rows {
@@ -145,26 +146,31 @@ fn is_data(line: &str) -> bool {
         || (numbers > 0 && digit_first(&cells[0]))
 }
 
-/// Whether the first column counts the `rows`, from 0 as pandas does or from 1 as R does, and the
-/// `heading` gives it no name.
+/// Whether the first column labels the `rows`, as pandas and R write it: the `heading` gives it no
+/// name, and it counts from 0 or 1, or is alone in having quotation marks.
 fn has_row_labels<'a>(
     heading: &str,
     rows: impl Iterator<Item = &'a str> + Clone,
     separator: char,
-) -> bool {
+) -> Result<bool, Fault> {
     let (mut names, mut cells) = (Vec::new(), Vec::new());
     let first = rows.clone().next().unwrap_or_default();
     split(heading, separator, &mut names);
     split(first, separator, &mut cells);
+    let is_quoted = first.starts_with('"') && first.matches('"').count() == 2;
     let is_unnamed = match cells.len().checked_sub(names.len()) {
-        Some(0) => names[0].is_empty(),
-        // R's `write.table` leaves the name out, and quotes the labels alone.
-        Some(1) => first.starts_with('"') && first.matches('"').count() == 2 && !heading.is_empty(),
+        Some(0) => occupied(&names) == (1..names.len()) && !cells[0].is_empty(),
+        // R's `write.table` leaves the name out.
+        Some(1) => is_quoted && heading.starts_with('"'),
         _ => false,
     };
     let label = |row: &str| row.split(separator).next()?.trim_matches('"').parse::<usize>().ok();
     let counts_from = |start| (start..).zip(rows.clone()).all(|(k, row)| label(row) == Some(k));
-    is_unnamed && (counts_from(0) || counts_from(1))
+    if is_unnamed && !(is_quoted || counts_from(0) || counts_from(1)) {
+        let cause = "the first column has no heading, so it may hold values or the labels of rows";
+        return Err(Fault::invalid(cause, "remove that column, or give it a heading"));
+    }
+    Ok(is_unnamed)
 }
 
 /// Whether the lines start with `,0,1,...` above a row that is labelled 0.

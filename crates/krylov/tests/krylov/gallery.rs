@@ -131,7 +131,8 @@ pub(crate) fn attempt<T: Scalar>(
     let outcome = match method.solve(a, preconditioner, b, &mut x, &stopping, &mut Unmonitored) {
         Ok(outcome)
         | Err(
-            Error::IndefiniteOperator { outcome } | Error::IndefinitePreconditioner { outcome },
+            Error::IndefiniteOperator { outcome, .. }
+            | Error::IndefinitePreconditioner { outcome, .. },
         ) => outcome,
         Err(error) => panic!("{error}"),
     };

@@ -178,5 +178,5 @@ fn regions_that_cannot_converge_say_why() {
         assert!(matches!(AdiShifts::new(&spectra, [Shift::same(shift)]), Err(Error::Shift { .. })));
     }
     let seeded = Leja::starke(rectangle(1.0, 2.0, 1.0));
-    assert_eq!(seeded.with_count(&spectra, 4), Err(Error::Seeds { seeds: 6, count: 4 }));
+    assert!(matches!(seeded.with_count(&spectra, 4), Err(Error::Seeds { seeds: 6, count: 4, .. })));
 }

@@ -36,9 +36,8 @@ fn sor_on_both_bow_ties() {
         }
     }
     for c in [1.0, 1.2, 1.4] {
-        assert_eq!(
-            sor::best(&bow_tie(Orientation::Imaginary, c)),
-            Err(Error::OutsideStrip { real_part: c })
+        assert!(
+            matches!(sor::best(&bow_tie(Orientation::Imaginary, c)), Err(Error::OutsideStrip { real_part, .. }) if real_part == c)
         );
     }
 }
@@ -135,7 +134,10 @@ fn the_hermitian_splitting() {
     let region = Hermitian::new(interval(-0.5, 0.5), 0.25).unwrap().region(1.5).unwrap();
     assert_eq!(region.real(), interval(-2.0, -2.0 / 7.0));
     assert!(matches!(theory.region(2.0), Err(Error::OutOfRange { .. })));
-    assert_eq!(Hermitian::new(interval(-1.0, 1.0), 0.0), Err(Error::NotDefinite { largest: 1.0 }));
+    assert!(matches!(
+        Hermitian::new(interval(-1.0, 1.0), 0.0),
+        Err(Error::NotDefinite { largest: 1.0, .. })
+    ));
 }
 
 #[test]

@@ -191,7 +191,10 @@ fn grids_match_their_closed_forms_in_any_units() {
         assert_just_below(found.real().lower(), 4.0 - 1.6 * cosine, 1e-6);
         assert_just_below(found.imaginary().lower(), -1.5 * cosine, 1e-6);
     }
-    assert_eq!(separable::interval(&flow, 0.01), Err(Error::NotSymmetrizable { row: 0 }));
+    assert!(matches!(
+        separable::interval(&flow, 0.01),
+        Err(Error::NotSymmetrizable { row: 0, .. })
+    ));
 }
 
 #[test]

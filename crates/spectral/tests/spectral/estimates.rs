@@ -101,10 +101,10 @@ fn bad_operators_and_settings_are_errors() {
     assert!(matches!(Arnoldi::new(3).ritz_values(&broken), Err(Error::Core(_))));
     assert!(matches!(dense::operator_eigenvalues(&broken), Err(Error::Direct(_))));
     let a = convection(5000, 0.0);
-    assert_eq!(
+    assert!(matches!(
         dense::iteration_eigenvalues(&a, &mut Identity),
-        Err(Error::TooLarge { order: 5000 })
-    );
+        Err(Error::TooLarge { order: 5000, .. })
+    ));
     assert!(matches!(Lanczos::new().with_max_steps(0).extremes(&a), Err(Error::Argument { .. })));
     let from_zero = Arnoldi::new(3).ritz_values_from(&a, &vec![0.0; 5000]);
     assert!(matches!(from_zero, Err(Error::Argument { .. })));

@@ -80,10 +80,10 @@ fn convection_is_symmetrisable_up_to_reynolds_number_one() {
         2.0,
         1e-8,
     );
-    let refused = Err(Error::NotSymmetrizable { row: 0 });
-    assert_eq!(tridiagonal::interval(&convection(50, 1.5), 0.01), refused);
+    let is_refused = |result| matches!(result, Err(Error::NotSymmetrizable { row: 0, .. }));
+    assert!(is_refused(tridiagonal::interval(&convection(50, 1.5), 0.01)));
     let drifting = ring(8, [-1.5, 2.0, -0.5].map(Complex64::from));
-    assert_eq!(tridiagonal::interval(&drifting, 0.01), refused);
+    assert!(is_refused(tridiagonal::interval(&drifting, 0.01)));
 }
 
 #[test]
@@ -146,7 +146,7 @@ fn stepping_follows_the_forty_by_forty_example() {
     assert_just_below(-found.interval.upper(), -4.0, 1e-14);
     assert!((found.interval.lower() * 4.5f64.powi(5) - 4.0).abs() < 1e-13);
     let singular = stieltjes::step_down([convection(5, 0.0), neumann(5)], 4.5);
-    assert_eq!(singular, Err(Error::NotDefinite { index: 1 }));
+    assert!(matches!(singular, Err(Error::NotDefinite { index: 1, .. })));
 }
 
 #[test]

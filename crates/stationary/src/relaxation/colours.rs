@@ -78,7 +78,7 @@ fn lattices<'a, T: Scalar>(
     })
 }
 
-/// Partition of which no two are coupled. A *compact* array has an entry for each of their unknowns.
+/// Blocks of which no two are coupled. A *compact* array has an entry for each of their unknowns.
 #[derive(Debug)]
 pub(super) enum Group<'a, T> {
     Rows { matrix: &'a SparseMatrix<T>, rows: Vec<usize>, inverse: Vec<T> },

@@ -1,6 +1,6 @@
 //! Jacobi's iteration, successive over-relaxation and their relatives, by points or by lines.
 //!
-//! [`Partition`] chooses the diagonal `D` in `A = D - L - U`, and an [`SweepOrder`] decides which couplings
+//! [`Partition`] chooses the diagonal `D` in `A = D - L - U`, and a [`SweepOrder`] decides which couplings
 //! are `L`. With the Jacobi matrix `B = I - D⁻¹ A`:
 //!
 //! | Method | Step |

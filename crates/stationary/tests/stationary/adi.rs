@@ -164,10 +164,10 @@ fn unusable_shifts_and_grids_are_refused() {
     assert_eq!(Shifts::<f64>::same([]), Err(Error::NoShifts));
     assert!(matches!(Shifts::new([(1.0, f64::NAN)]), Err(Error::Core(_))));
     let lone = Shifts::same([Complex64::ONE, Complex64::new(1.0, 1.0)]).unwrap();
-    assert_eq!(
+    assert!(matches!(
         PairedAdi::new(&poisson(&[3, 3]), &lone).err(),
-        Some(Error::UnpairedShift { index: 1 })
-    );
+        Some(Error::UnpairedShift { index: 1, .. })
+    ));
     let cube = SeparableAdi::new(&poisson(&[3, 3, 3]), Shifts::same([1.0]).unwrap());
     assert!(matches!(cube, Err(Error::Grid { .. })));
 }

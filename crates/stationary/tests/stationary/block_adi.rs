@@ -140,7 +140,7 @@ fn a_singular_block_is_an_error_in_any_units() {
         let a = neumann.map(|entry| entry * scale).unwrap();
         let error = BlockAdi::new(&a, [scale, 0.0], &BlockAdiOptions::new(k)).unwrap_err();
         // The pivot that vanishes is the last of a stripe.
-        let Error::BlockPivot { row, shift } = error else { panic!("{error}") };
+        let Error::BlockPivot { row, shift, .. } = error else { panic!("{error}") };
         assert_eq!((row % 20, row / 20 % k, shift), (19, k - 1, Complex64::ZERO));
         assert!(BlockAdi::new(&a, [1e-9 * scale], &BlockAdiOptions::new(k)).is_ok());
     }
@@ -158,7 +158,9 @@ fn memory_is_counted_once_for_each_distinct_shift() {
     let factor = |limit| {
         BlockAdi::new(&a, [1.0, 2.0, 1.0], &BlockAdiOptions::new(4).with_memory_limit(limit))
     };
-    assert_eq!(factor(needed - 1).unwrap_err(), Error::BandMemory { needed, limit: needed - 1 });
+    assert!(
+        matches!(factor(needed - 1).unwrap_err(), Error::BandMemory { needed: found_needed, limit, .. } if found_needed == needed && limit == needed - 1)
+    );
     let step: Box<dyn Step<f64> + Send> = Box::<BlockAdi<f64>>::new(factor(needed).unwrap());
     assert_eq!(step.cycle_length(), 3);
 

@@ -135,7 +135,7 @@ fn degenerate_and_faulty_input() {
     for scale in [2f64.powi(-600), 2f64.powi(600)] {
         assert_eq!(solve(2, &[scale; 2], &mut [0.0; 2]), solve(2, &[1.0; 2], &mut [0.0; 2]));
     }
-    assert_eq!(solve(3, &[1.0; 2], &mut u), Err(Error::Order { step: 3, operator: 2 }));
+    assert!(matches!(solve(3, &[1.0; 2], &mut u), Err(Error::Order { step: 3, operator: 2, .. })));
     assert!(matches!(solve(2, &[1.0, f64::NAN], &mut u), Err(Error::Core(_))));
     assert!(matches!(solve(2, &[1.0; 3], &mut u), Err(Error::Core(_))));
     assert!(matches!(solve(2, &[1.0; 2], &mut [f64::INFINITY; 2]), Err(Error::Core(_))));

@@ -176,10 +176,22 @@ fn the_caller_can_supply_the_inner_solver() {
 #[test]
 fn a_hermitian_part_that_is_not_definite_is_reported() {
     let parts = |entries: [[f64; 2]; 2]| Parts::new(&sparse(&ndarray::arr2(&entries)));
-    assert_eq!(parts([[1.0, 0.0], [2.5, 1.0]]).err(), Some(Error::NotDefinite { row: None }));
-    assert_eq!(parts([[1.0, -1.0], [-1.0, 1.0]]).err(), Some(Error::NotDefinite { row: None }));
-    assert_eq!(parts([[1.0, 0.0], [0.0, -1.0]]).err(), Some(Error::NotDefinite { row: Some(1) }));
-    assert_eq!(parts([[0.0, 1.0], [-1.0, 1.0]]).err(), Some(Error::NotDefinite { row: Some(0) }));
+    assert!(matches!(
+        parts([[1.0, 0.0], [2.5, 1.0]]).err(),
+        Some(Error::NotDefinite { row: None, .. })
+    ));
+    assert!(matches!(
+        parts([[1.0, -1.0], [-1.0, 1.0]]).err(),
+        Some(Error::NotDefinite { row: None, .. })
+    ));
+    assert!(matches!(
+        parts([[1.0, 0.0], [0.0, -1.0]]).err(),
+        Some(Error::NotDefinite { row: Some(1), .. })
+    ));
+    assert!(matches!(
+        parts([[0.0, 1.0], [-1.0, 1.0]]).err(),
+        Some(Error::NotDefinite { row: Some(0), .. })
+    ));
 
     // Scaled from the left alone, this matrix would have an indefinite Hermitian part.
     let a = sparse(&ndarray::arr2(&[[1.0, 3.0], [3.0, 16.0]]));
@@ -190,6 +202,8 @@ fn a_hermitian_part_that_is_not_definite_is_reported() {
         assert!(matches!(parts.hermitian(factor), Err(Error::Parameter { .. })));
     }
     let other = commuting(0.5, &[1.0]);
-    let mismatch = Error::Order { step: 2, operator: other.order() };
-    assert_eq!(ConcusGolubWidlund::new(&other, &parts).err(), Some(mismatch));
+    let error = ConcusGolubWidlund::new(&other, &parts).err();
+    assert!(
+        matches!(error, Some(Error::Order { step: 2, operator, .. }) if operator == other.order())
+    );
 }

@@ -132,10 +132,10 @@ fn a_zero_pivot_is_reported_or_repaired() {
     ];
     let a = SparseMatrix::from_triplets(5, &entries).unwrap();
     for options in [IluOptions::zero_fill(), IluOptions::threshold(3, 0.0)] {
-        assert_eq!(
+        assert!(matches!(
             Ilu::new(&a, &options).unwrap_err(),
-            Error::ZeroPivot { row: 1, relative_size: 0.0 }
-        );
+            Error::ZeroPivot { row: 1, relative_size: 0.0, .. }
+        ));
         let mut ilu = Ilu::new(&a, &options.with_pivot_floor(0.01)).unwrap();
         assert_eq!(ilu.repaired_pivots(), 2);
         let mut repaired = a.to_dense();
@@ -151,9 +151,9 @@ fn faulty_input_is_refused() {
     let a =
         SparseMatrix::from_triplets(2, &[(0, 0, 1e-200), (1, 0, 1e200), (1, 1, 1e200)]).unwrap();
     let options = IluOptions::zero_fill().with_pivot_floor(1e-3);
-    assert_eq!(Ilu::new(&a, &options).unwrap_err(), Error::FactorOverflow { row: 1 });
+    assert!(matches!(Ilu::new(&a, &options).unwrap_err(), Error::FactorOverflow { row: 1, .. }));
     let empty = a.map(|row, _, _| if row == 1 { 0.0 } else { 1.0 });
-    assert_eq!(Ilu::new(&empty, &options).unwrap_err(), Error::ZeroRow { row: 1 });
+    assert!(matches!(Ilu::new(&empty, &options).unwrap_err(), Error::ZeroRow { row: 1, .. }));
     assert!(matches!(Ilu::new(&a.map(|_, _, _| f64::NAN), &options), Err(Error::Core(_))));
     for value in [-1.0, 1.0, f64::NAN] {
         for options in [IluOptions::threshold(1, value), options.with_pivot_floor(value)] {

@@ -175,7 +175,8 @@ fn every_sweep_is_its_dense_splitting<T: Scalar>() {
             if case.is_two_cyclic() {
                 case.check_cyclic(&a, || blocks(&a, line), w);
             } else {
-                let Err(Error::NotTwoCyclic { row, column }) = Sor::modified(blocks(&a, line), w)
+                let Err(Error::NotTwoCyclic { row, column, .. }) =
+                    Sor::modified(blocks(&a, line), w)
                 else {
                     panic!("{shape:?} is not two-cyclic");
                 };
@@ -275,13 +276,16 @@ fn failed_assumptions_are_reported_before_the_start() {
         Stencil::from_fn(shape, Pattern::Star, entry).unwrap()
     };
     let a = with_centre(0.0);
-    assert_eq!(Partition::points(&a).err(), Some(Error::ZeroDiagonal { row: 3 }));
-    assert_eq!(Partition::sparse(&a.to_sparse()).err(), Some(Error::ZeroDiagonal { row: 3 }));
+    assert!(matches!(Partition::points(&a).err(), Some(Error::ZeroDiagonal { row: 3, .. })));
+    assert!(matches!(
+        Partition::sparse(&a.to_sparse()).err(),
+        Some(Error::ZeroDiagonal { row: 3, .. })
+    ));
     assert!(matches!(Partition::lines(&a, Axis::Z), Err(Error::Grid { .. })));
-    assert_eq!(
+    assert!(matches!(
         Partition::lines(&with_centre(0.25), Axis::X).err(),
-        Some(Error::SingularLine { axis: Axis::X, node: [0, 1, 0] })
-    );
+        Some(Error::SingularLine { axis: Axis::X, node: [0, 1, 0], .. })
+    ));
     for factor in [0.0, f64::NAN, f64::INFINITY] {
         let lines = || blocks(&a, Some(Axis::X));
         assert!(matches!(Jor::new(lines(), factor), Err(Error::Parameter { .. })));

@@ -30,7 +30,7 @@ const THIN: usize = 24;
 #[must_use = "a solve can end without converging"]
 pub struct Solution<T> {
     /// `X`, or the best iterate if the tolerance was missed.
-    pub x: Array2<T>,
+    pub values: Array2<T>,
     /// How the solve went.
     pub report: Report,
 }
@@ -148,7 +148,7 @@ impl<T: Scalar> Sylvester<T> {
         };
         let report = log.report(method, status, residual, self.sides.factorizations());
         let x = Array2::from_shape_vec(self.sides.shape(), x.unwrap_or_else(|| zeros(c.len())));
-        Ok((Solution { x: x.expect("X has the shape of C"), report }, is_at_floor))
+        Ok((Solution { values: x.expect("X has the shape of C"), report }, is_at_floor))
     }
 
     /// An approximate solution for `c`, by rows, whose relative residual should be `target`.

@@ -74,7 +74,7 @@ impl<T: Scalar> Lyapunov<T> {
     /// Sets up `A X E* + E X A* + B B* = 0`. Without a `mass` matrix, `E` is the identity.
     pub fn new(
         a: &(impl Matrix<T> + ?Sized),
-        mass: Option<&SparseMatrix<T>>,
+        mass: Option<&dyn Matrix<T>>,
         options: &Options,
     ) -> Result<Self, Error> {
         Self::set_up(pencil(a, mass)?, None, options)
@@ -83,7 +83,7 @@ impl<T: Scalar> Lyapunov<T> {
     /// Sets up `A* X E + E* X A + C* C = 0`. Then [`solve`](Self::solve) takes `C`, which is wide.
     pub fn transposed(
         a: &(impl Matrix<T> + ?Sized),
-        mass: Option<&SparseMatrix<T>>,
+        mass: Option<&dyn Matrix<T>>,
         options: &Options,
     ) -> Result<Self, Error> {
         Ok(Self { is_transposed: true, ..Self::set_up(pencil(a, mass)?.adjoint(), None, options)? })
@@ -93,7 +93,7 @@ impl<T: Scalar> Lyapunov<T> {
     /// factorised. For the transposed equation, pass the adjoints of all matrices.
     pub fn with_solver(
         a: &(impl Matrix<T> + ?Sized),
-        mass: Option<&SparseMatrix<T>>,
+        mass: Option<&dyn Matrix<T>>,
         solver: impl ShiftedSolver<T> + 'static,
         options: &Options,
     ) -> Result<Self, Error> {
@@ -284,16 +284,17 @@ impl<T: Scalar> Lyapunov<T> {
 
 fn pencil<T: Scalar>(
     a: &(impl Matrix<T> + ?Sized),
-    mass: Option<&SparseMatrix<T>>,
+    mass: Option<&dyn Matrix<T>>,
 ) -> Result<Pencil<T>, Error> {
-    if let Some(mass) = mass.filter(|mass| mass.order() != a.order()) {
+    let mass = mass.map(Matrix::to_sparse);
+    if let Some(mass) = mass.as_ref().filter(|mass| mass.order() != a.order()) {
         let (expected, found) = ([a.order(); 2], [mass.order(); 2]);
         return Err(Error::Shape { what: "mass matrix E", expected, found });
     }
     let is_identity = |mass: &SparseMatrix<T>| {
         mass.values().len() == a.order() && mass.entries().all(|(i, j, e)| i == j && e == T::ONE)
     };
-    Ok(Pencil { a: a.to_sparse(), mass: mass.filter(|mass| !is_identity(mass)).cloned() })
+    Ok(Pencil { a: a.to_sparse(), mass: mass.filter(|mass| !is_identity(mass)) })
 }
 
 /// No shift has a positive real part, so a singular `A + p E` reveals an unstable eigenvalue.
@@ -311,7 +312,7 @@ fn as_instability(error: Error) -> Error {
 pub fn hankel_singular_values<'a, T: Scalar>(
     controllability: impl AsArray<'a, T, Ix2>,
     observability: impl AsArray<'a, T, Ix2>,
-    mass: Option<&SparseMatrix<T>>,
+    mass: Option<&dyn Matrix<T>>,
 ) -> Result<Vec<f64>, Error> {
     let controllability = controllability.into();
     let observability = observability.into();
@@ -322,7 +323,7 @@ pub fn hankel_singular_values<'a, T: Scalar>(
     ] {
         block::check(what, z, [order, z.ncols().max(1)])?;
     }
-    let image = mass.map(|mass| block::apply(mass, controllability));
+    let image = mass.map(|mass| block::apply(&mass.to_sparse(), controllability));
     let right = image.as_ref().map_or(controllability.view(), |image| image.view());
     Ok(dense::singular_values(block::inner(observability, right).view())?)
 }

@@ -13,7 +13,7 @@ use crate::*;
 fn solved<T: Scalar>(a: &SparseMatrix<T>, b: &SparseMatrix<T>, options: &Options) -> Report {
     let c = random(&mut Rng::with_seed(1), a.order(), b.order());
     let solution = Sylvester::new(a, b, options).unwrap().solve(c.view()).unwrap();
-    assert_solved(&solution.report, sylvester_residual([a, b], &solution.x, &c));
+    assert_solved(&solution.report, sylvester_residual([a, b], &solution.values, &c));
     solution.report
 }
 
@@ -118,12 +118,12 @@ fn a_singular_equation_is_reported_by_every_method() {
 fn real_coefficients_take_real_or_complex_right_hand_sides() {
     let (a, b) = (sparse(&array![[0.0, 1.0], [-1.0, 0.0]]), toeplitz(1, &[2.0]));
     let mut real = Sylvester::new(&a, &b, &Options::default()).unwrap();
-    assert!(norm(&(real.solve(array![[3.0], [1.0]].view()).unwrap().x - 1.0)) < 1e-14);
+    assert!(norm(&(real.solve(array![[3.0], [1.0]].view()).unwrap().values - 1.0)) < 1e-14);
 
     let z = Complex64::new;
     let [a, b] = [a, b].map(|matrix| matrix.map(|_, _, value| z(value, 0.0)));
     let mut complex = Sylvester::new(&a, &b, &Options::default()).unwrap();
-    let x = complex.solve(array![[z(2.0, 1.0)], [z(-1.0, 2.0)]].view()).unwrap().x;
+    let x = complex.solve(array![[z(2.0, 1.0)], [z(-1.0, 2.0)]].view()).unwrap().values;
     assert!(norm(&(x - array![[z(1.0, 0.0)], [z(0.0, 1.0)]])) < 1e-14);
 }
 
@@ -140,8 +140,8 @@ fn a_long_thin_equation_stays_sparse() {
             (solution.report.method, solution.report.factorizations),
             (Algorithm::SparseSchur, 2)
         );
-        assert_solved(&solution.report, sylvester_residual([&a, &b], &solution.x, &c));
-        assert!(norm(&(solution.x - &x)) < 1e-13 * norm(&x));
+        assert_solved(&solution.report, sylvester_residual([&a, &b], &solution.values, &c));
+        assert!(norm(&(solution.values - &x)) < 1e-13 * norm(&x));
     }
 }
 
@@ -188,7 +188,7 @@ fn units_threads_and_memory_do_not_matter() {
     let c = random::<f64>(&mut Rng::with_seed(6), 130, 70);
     let solve = |unit: f64, size: f64, options: &Options| {
         let mut equation = Sylvester::new(&scaled(&a, unit), &scaled(&b, unit), options).unwrap();
-        equation.solve((&c * size).view()).unwrap().x * (unit / size)
+        equation.solve((&c * size).view()).unwrap().values * (unit / size)
     };
     let options = Options::default();
     let x = with_threads(1, || solve(1.0, 1.0, &options));
@@ -204,7 +204,7 @@ fn bad_and_trivial_input_is_handled() {
     let mut equation = Sylvester::new(&laplacian(70), &laplacian(30), &Options::default()).unwrap();
     let mut c = Array2::zeros((70, 30));
     let zero = equation.solve(c.view()).unwrap();
-    assert!(zero.report.is_converged() && zero.report.outcome.iterations == 0 && zero.x == c);
+    assert!(zero.report.is_converged() && zero.report.outcome.iterations == 0 && zero.values == c);
     assert!(matches!(equation.solve(c.t()), Err(Error::Shape { found: [30, 70], .. })));
     c[[5, 7]] = f64::NAN;
     assert!(equation.solve(c.view()).unwrap_err().to_string().contains("[5, 7]"));

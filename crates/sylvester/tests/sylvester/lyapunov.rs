@@ -38,7 +38,8 @@ fn solved<T: Scalar>(
     options: &Options,
 ) -> Gramian<T> {
     let b = random(&mut Rng::with_seed(1), a.order(), 2);
-    let gramian = Lyapunov::new(a, mass, options).unwrap().solve(b.view()).unwrap();
+    let gramian =
+        Lyapunov::new(a, mass.map(|mass| mass as _), options).unwrap().solve(b.view()).unwrap();
     assert_solved(&gramian.report, residual(a, mass, &gramian.factor, &b));
     gramian
 }

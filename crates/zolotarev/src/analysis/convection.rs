@@ -71,11 +71,11 @@ fn note_on_matrix<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> Option<String> {
         return None;
     }
     let worst = largest_of_links(matrix).into_iter().fold(0.0, f64::max);
-    (worst > RESOLVED).then(|| {
+    (worst > RESOLVED && worst.is_finite()).then(|| {
         format!(
-            "The couplings are those of central differences at grid Reynolds numbers up to \
-             {worst:.2}. Above 1, they make the solution oscillate wherever it is steep. Refine the \
-             grid, or discretise convection by upwinding or exponential fitting."
+            "If this matrix discretises convection and diffusion, its grid Reynolds numbers are up \
+             to {worst:.2}. Above 1, central differences make the solution oscillate wherever it is \
+             steep. Refine the grid, or use upwinding or exponential fitting."
         )
     })
 }

@@ -77,3 +77,12 @@ fn the_options_and_the_report_of_a_matrix_equation_read_back() {
         assert_round_trip(&solution.unwrap().report);
     }
 }
+
+#[test]
+fn reported_shifts_can_be_given_back() {
+    let (a, given) = (poisson(&[9, 5]), vec![Shift::new(0.5, 1.0), Shift::same(2.0)]);
+    for steps in [given.clone(), given[1..].to_vec()] {
+        let report = solved(&a, &using(Method::Adi).with_shifts(steps.clone()));
+        assert_eq!(report.parameters.steps(), steps);
+    }
+}

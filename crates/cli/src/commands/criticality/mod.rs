@@ -57,10 +57,10 @@ pub(crate) struct Criticality {
     #[arg(long, value_name = "M", value_enum, default_value_t = Method::Davidson)]
     method: Method,
     /// The relative residual to reach [default: 1e-8]
-    #[arg(long, alias = "tolerance", value_name = "EPS", value_parser = options::tolerance, allow_hyphen_values = true)]
+    #[arg(long, visible_alias = "tolerance", value_name = "EPS", value_parser = options::tolerance, allow_hyphen_values = true)]
     tol: Option<f64>,
     /// The most outer iterations to take [default: 10000]
-    #[arg(long, alias = "max-iterations", value_name = "N")]
+    #[arg(long, visible_alias = "max-iterations", value_name = "N")]
     max_iter: Option<usize>,
 }
 

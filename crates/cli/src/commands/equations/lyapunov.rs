@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use zolotarev::core::Operator;
+use zolotarev::core::{Matrix, Operator};
 use zolotarev::io::DataFile;
 use zolotarev::sylvester::{self, Gramian, Options};
 use zolotarev::{Complex64, Scalar};
@@ -78,9 +78,10 @@ impl Lyapunov {
                 super::matrix_of_any_width(b, "input matrix B", [order, columns])?,
             ),
         };
+        let mass = mass.as_ref().map(|mass| mass as &dyn Matrix<T>);
         let set_up = || match self.transpose {
-            true => sylvester::Lyapunov::transposed(&a, mass.as_ref(), options),
-            false => sylvester::Lyapunov::new(&a, mass.as_ref(), options),
+            true => sylvester::Lyapunov::transposed(&a, mass, options),
+            false => sylvester::Lyapunov::new(&a, mass, options),
         };
         run.finish(Subject { equation, shape: [order; 2] }, set_up, |equation, monitor| {
             let Gramian { factor, report, .. } = equation.solve_monitored(b.view(), monitor)?;

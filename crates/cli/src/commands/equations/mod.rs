@@ -33,11 +33,11 @@ struct Flags {
     #[arg(value_parser = one_of(Method::ALL, Method::name))]
     method: Method,
     /// The relative residual to reach
-    #[arg(long, alias = "tolerance", value_name = "EPS", default_value = "1e-10", help_heading = METHOD)]
+    #[arg(long, visible_alias = "tolerance", value_name = "EPS", default_value = "1e-10", help_heading = METHOD)]
     #[arg(value_parser = tolerance, allow_hyphen_values = true)]
     tol: f64,
     /// The most ADI steps to take
-    #[arg(long, alias = "max-iterations", value_name = "N", default_value_t = 1000, help_heading = METHOD)]
+    #[arg(long, visible_alias = "max-iterations", value_name = "N", default_value_t = 1000, help_heading = METHOD)]
     max_iter: usize,
     /// Keep every column of a low-rank factor
     #[arg(long, help_heading = METHOD)]

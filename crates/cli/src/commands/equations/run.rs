@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use serde_json::json;
-use zolotarev::core::Monitor;
+use zolotarev::core::{Monitor, Progress};
 use zolotarev::ndarray::Array2;
 use zolotarev::sylvester::{Error, Report, Shift};
 use zolotarev::{Prediction, Scalar, direct, io};
@@ -65,7 +65,15 @@ impl<'a> Run<'a> {
         self.meter.stage("solving");
         let answer = match equation {
             Ok(ref mut equation) => {
-                interrupt::deferred(|| solve(equation, &mut self.meter.monitor(self.flags.tol)))
+                // A direct solve makes no check until it is done, so a signal waits only once there is
+                // an iterate to report.
+                let (mut meter, mut deferral) = (self.meter.monitor(self.flags.tol), None);
+                solve(equation, &mut |progress: Progress| {
+                    if progress.iteration > 0 {
+                        deferral.get_or_insert_with(interrupt::Deferral::start);
+                    }
+                    meter.observe(progress)
+                })
             }
             Err(error) => Err(error),
         };

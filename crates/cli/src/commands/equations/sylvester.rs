@@ -104,9 +104,9 @@ fn solve<T: Scalar>(
         subject,
         || sylvester::Sylvester::new(&a, &b, options),
         |equation, monitor| {
-            let Solution { x, report, .. } =
+            let Solution { values, report, .. } =
                 equation.solve_monitored(matrices[0].view(), monitor)?;
-            Ok(Answer { matrices: vec![x], rank: None, report })
+            Ok(Answer { matrices: vec![values], rank: None, report })
         },
     )
 }

@@ -116,7 +116,8 @@ impl Solve {
     }
 
     fn check_outputs(&self) -> Result<(), Failure> {
-        // The guess may be replaced, so that a solve can be continued.
+        // The solution alone may replace the guess, so that a solve can be continued.
+        files::check_distinct(&[self.guess.as_deref()], &self.outputs()[1..])?;
         let inputs = [Some(self.input.as_path()), self.rhs.as_deref()];
         files::check_distinct(&inputs, &self.outputs())?;
         self.out.iter().try_for_each(io::internal::check_array_output)?;

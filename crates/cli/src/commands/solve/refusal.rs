@@ -39,9 +39,7 @@ impl Refusal {
         Some(Self {
             status,
             method: options.method(),
-
             unknowns: b.len(),
-
             relative_residual: a.space().norm(&residual) / a.space().norm(b).max(f64::MIN_POSITIVE),
             tolerance: options.stopping().tolerance(),
             setup_seconds: started.elapsed().as_secs_f64(),

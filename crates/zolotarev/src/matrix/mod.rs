@@ -1,10 +1,12 @@
 //! A matrix, and the other forms of it that methods ask for.
 
+mod conversions;
+
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use zolotarev_core::{Matrix, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil};
-use zolotarev_discretize::{Discretization, GridOperator, System};
+use zolotarev_discretize::Discretization;
 
 use crate::methods::Surveys;
 use crate::null_space::NullSpace;
@@ -17,7 +19,7 @@ const SEPARABLE_TOLERANCE: f64 = 1e-12;
 
 /// The matrix of a system, with every form that is derived from it kept for later solves.
 ///
-/// A [`Stencil`], a [`Separable`], a [`SparseMatrix`] or an assembled [`System`] converts into one
+/// A [`Stencil`], a [`Separable`], a [`SparseMatrix`] or an assembled [`System`](zolotarev_discretize::System) converts into one
 /// at no cost, by reference or by value. A sparse matrix is searched for a grid when it is first
 /// used, and then solved as a stencil if it has one.
 ///
@@ -202,59 +204,5 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
             Some(Origin { discretization, split }) => split(discretization, stencil)?,
             None => Splitting::of_stencil(stencil),
         })
-    }
-}
-
-macro_rules! from_storage {
-    ($($storage:ident => $variant:ident),*) => {$(
-        impl<'a, T: Scalar> From<&'a $storage<T>> for SystemMatrix<'a, T> {
-            fn from(matrix: &'a $storage<T>) -> Self {
-                Self::new(Given::$variant(Cow::Borrowed(matrix)), None)
-            }
-        }
-
-        impl<T: Scalar> From<$storage<T>> for SystemMatrix<'_, T> {
-            fn from(matrix: $storage<T>) -> Self {
-                Self::new(Given::$variant(Cow::Owned(matrix)), None)
-            }
-        }
-    )*};
-}
-
-from_storage!(Stencil => Stencil, Separable => Separable, SparseMatrix => Sparse);
-
-impl<'a, T: Scalar> From<&SystemMatrix<'a, T>> for SystemMatrix<'a, T> {
-    fn from(matrix: &Self) -> Self {
-        matrix.clone()
-    }
-}
-
-impl<'a> From<&'a System> for SystemMatrix<'a, f64> {
-    fn from(system: &'a System) -> Self {
-        let given = match system.operator() {
-            GridOperator::Separable(separable) => Given::Separable(Cow::Borrowed(separable)),
-            GridOperator::Stencil(stencil) => Given::Stencil(Cow::Borrowed(stencil)),
-            other => Given::Sparse(Cow::Owned(other.to_sparse())),
-        };
-        Self::assembled(given, Cow::Borrowed(system.discretization()))
-    }
-}
-
-/// The right-hand side is dropped.
-impl From<System> for SystemMatrix<'_, f64> {
-    fn from(system: System) -> Self {
-        let (operator, _, discretization) = system.into_parts();
-        let given = match operator {
-            GridOperator::Separable(separable) => Given::Separable(Cow::Owned(separable)),
-            GridOperator::Stencil(stencil) => Given::Stencil(Cow::Owned(stencil)),
-            other => Given::Sparse(Cow::Owned(other.to_sparse())),
-        };
-        Self::assembled(given, Cow::Owned(discretization))
-    }
-}
-
-impl<'a> SystemMatrix<'a, f64> {
-    fn assembled(given: Given<'a, f64>, discretization: Cow<'a, Discretization>) -> Self {
-        Self::new(given, Some(Origin { discretization, split: Discretization::splitting }))
     }
 }
