@@ -39,6 +39,9 @@ pub(crate) fn run(arguments: &Arguments) -> Result<()> {
     shell::run(
         script("compare.py").args(&arguments.cases).arg("--chart").arg(target.join("peers.svg")),
     )?;
+    if arguments.cases.is_empty() {
+        shell::run(&mut script("loading.py"))?;
+    }
     if arguments.scaling {
         shell::run(&mut script("scaling.py"))?;
     }
