@@ -9,8 +9,6 @@ use crate::reproduce::draft::Value;
 use crate::reproduce::page::Page;
 use crate::reproduce::table::{Cell, Table};
 
-const CORE: &str = include_str!("../../../../../examples/iaea-2d.toml");
-
 /// σ/D of the fast group, which is the same in all the core's materials.
 const REMOVAL: f64 = 0.02;
 
@@ -28,7 +26,7 @@ pub(super) fn single_iteration(page: &mut Page) -> Result<()> {
     );
     let columns = ["Cycle", "Single", "Rough factor", "Dominance ratio", "Claim holds", "Davidson"];
     let mut table = Table::new("Mesh, cm", columns);
-    let file = CoreFile::parse(CORE, "iaea-2d.toml")?;
+    let file = CoreFile::read(crate::root().join("examples/iaea-2d.toml"))?;
     for mesh in [20.0, 10.0, 5.0, 2.5, 1.25] {
         let core = file.clone().with_mesh_size(mesh).build()?;
         let solve = |method| -> Result<(Reactor, Solution)> {
