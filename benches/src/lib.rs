@@ -21,12 +21,13 @@ pub fn per_point_group<'a>(
     criterion: &'a mut Criterion,
     name: &str,
 ) -> BenchmarkGroup<'a, WallTime> {
-    let mut group = criterion.benchmark_group(format!("{name}, per point"));
+    let mut group = criterion.benchmark_group(format!("{name}, per thousand points"));
     group.sampling_mode(SamplingMode::Flat);
     group
 }
 
-/// Times `work`, which handles `points` points, and reports the time per point.
+/// Times `work`, which handles `points` points, and reports the time per thousand, so that its
+/// microseconds are nanoseconds a point. A single point would be lost in the rounding of a `Duration`.
 pub fn per_point(
     group: &mut BenchmarkGroup<'_, WallTime>,
     name: &str,
@@ -34,8 +35,9 @@ pub fn per_point(
     mut work: impl FnMut(),
 ) {
     group.bench_function(name, |bencher| {
-        // Criterion asks for a number of iterations, which here are points.
-        bencher.iter_custom(|wanted| {
+        // Criterion asks for a number of iterations, which here are thousands of points.
+        bencher.iter_custom(|thousands| {
+            let wanted = 1000 * thousands;
             let repeats = wanted.div_ceil(points as u64);
             let start = Instant::now();
             (0..repeats).for_each(|_| work());
