@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
+use crate::internal::threads;
 
 /// Numbers per task: some ten microseconds of work, enough to hide the cost of handing it out.
 pub(crate) const TASK: usize = 1 << 14;
@@ -16,11 +16,11 @@ pub(crate) fn for_chunks<T: Send>(
     chunk: usize,
     task: &(dyn Fn(usize, &mut [T]) + Sync),
 ) {
-    let run = |(index, values): (usize, &mut [T])| task(index * chunk, values);
+    let run = |index: usize, values: &mut [T]| task(index * chunk, values);
     if values.len() < THRESHOLD {
-        values.chunks_mut(chunk.max(1)).enumerate().for_each(run);
+        values.chunks_mut(chunk.max(1)).enumerate().for_each(|(index, values)| run(index, values));
     } else {
-        values.par_chunks_mut(chunk).enumerate().for_each(run);
+        threads::for_each_chunk(values, chunk, &run);
     }
 }
 
@@ -37,7 +37,7 @@ pub(crate) fn reduce<R: Send>(
     let left = || reduce(range.start..middle, leaf, combine);
     let right = || reduce(middle..range.end, leaf, combine);
     let (left, right) =
-        if range.len() < THRESHOLD { (left(), right()) } else { rayon::join(left, right) };
+        if range.len() < THRESHOLD { (left(), right()) } else { threads::join(left, right) };
     combine(left, right)
 }
 
@@ -57,6 +57,6 @@ pub(crate) fn reduce_chunks<T: Send, R: Send>(
     let mut left = || reduce_chunks(start, head, leaf, combine);
     let mut right = || reduce_chunks(start + middle, tail, leaf, combine);
     let (left, right) =
-        if length < THRESHOLD { (left(), right()) } else { rayon::join(left, right) };
+        if length < THRESHOLD { (left(), right()) } else { threads::join(left, right) };
     combine(left, right)
 }

@@ -1,7 +1,6 @@
 //! Loops over the lines of a grid, on as many threads as their size deserves.
 
-use rayon::prelude::*;
-use zolotarev_kernels::internal::vectorized;
+use zolotarev_kernels::internal::{threads, vectorized};
 
 /// Arrays with fewer numbers than this stay on the calling thread.
 const THRESHOLD: usize = 1 << 14;
@@ -32,7 +31,7 @@ pub(crate) fn each_line<T: Send, S: Clone + Sync>(
     work: impl Fn(&mut S, usize, &mut [T]) + Sync,
 ) {
     let per_task = THRESHOLD.max(values.len() / 64).div_ceil(length);
-    let task = |(index, lines): (usize, &mut [T])| {
+    let task = |index: usize, lines: &mut [T]| {
         let mut scratch = scratch.clone();
         vectorized(
             #[inline(always)]
@@ -43,11 +42,7 @@ pub(crate) fn each_line<T: Send, S: Clone + Sync>(
             },
         );
     };
-    if values.len() <= per_task * length {
-        task((0, values));
-    } else {
-        values.par_chunks_mut(per_task * length).enumerate().for_each(task);
-    }
+    threads::for_each_chunk(values, per_task * length, &task);
 }
 
 /// Runs both, side by side if the grid has `size` nodes enough.
@@ -56,5 +51,5 @@ pub(crate) fn both<A: Send, B: Send>(
     a: impl FnOnce() -> A + Send,
     b: impl FnOnce() -> B + Send,
 ) -> (A, B) {
-    if size < THRESHOLD / 2 { (a(), b()) } else { rayon::join(a, b) }
+    if size < THRESHOLD / 2 { (a(), b()) } else { threads::join(a, b) }
 }

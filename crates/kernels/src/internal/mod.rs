@@ -6,6 +6,7 @@ pub mod blocks;
 mod exhaustion;
 pub mod reference;
 pub mod relax;
+pub mod threads;
 pub mod tiles;
 
 pub use crate::lines::pentadiagonal::SharedPentadiagonal;

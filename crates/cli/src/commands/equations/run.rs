@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use serde_json::json;
 use zolotarev::core::{Monitor, Progress};
+use zolotarev::kernels::internal::threads;
 use zolotarev::ndarray::Array2;
 use zolotarev::sylvester::{Error, Report, Shift};
 use zolotarev::{Prediction, Scalar, direct, io};
@@ -59,6 +60,7 @@ impl<'a> Run<'a> {
         solve: impl FnOnce(&mut E, &mut dyn Monitor) -> Result<Answer<T>, Error>,
     ) -> Result<Verdict, Failure> {
         self.meter.stage("setting up");
+        threads::keep_pool_awake();
         let started = Instant::now();
         let mut equation = set_up();
         let setup_seconds = started.elapsed().as_secs_f64();

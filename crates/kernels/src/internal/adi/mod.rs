@@ -21,9 +21,8 @@ mod factors;
 mod layout;
 mod sweep;
 
-use rayon::prelude::*;
-
 use crate::Scalar;
+use crate::internal::threads;
 use crate::memory::Aligned;
 use crate::pack::Packed;
 use factors::{Line, StepFactors};
@@ -149,9 +148,12 @@ fn run<T: Packed>(
             sweep::strip(&pass, strip);
             factorise(next, step + 1);
         } else {
-            let strips = strips.par_iter_mut().with_max_len(1);
-            rayon::join(
-                || strips.for_each(|strip| sweep::strip(&pass, strip)),
+            threads::join(
+                || {
+                    threads::for_each_chunk(&mut strips, 1, &|_, one| {
+                        sweep::strip(&pass, &mut one[0])
+                    })
+                },
                 || factorise(next, step + 1),
             );
         }
