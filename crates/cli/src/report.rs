@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
+use zolotarev::core::internal::attainable_tolerance;
 use zolotarev::core::{Outcome, Progress};
 use zolotarev::kernels::InstructionSet;
 use zolotarev::{Complex64, Method, Parameters, Prediction, Report, Status, io};
@@ -41,6 +42,15 @@ pub(crate) fn json(report: &impl Serialize) -> Result<Value, Failure> {
     Ok(json)
 }
 
+/// How an iteration ended, and when.
+pub(crate) fn verdict(status: Status, iterations: usize) -> String {
+    let iterations = text::counted(iterations, "iteration");
+    match status {
+        Status::Converged => format!("converged in {iterations}"),
+        _ => format!("NOT SOLVED: {status} after {iterations}"),
+    }
+}
+
 /// The one line on a solve that missed the tolerance.
 pub(crate) fn warning(subject: impl Display, status: Status, residual: f64) -> String {
     format!("not solved: {subject} {status}; the best iterate has a residual of {residual:.1e}")
@@ -50,7 +60,7 @@ pub(crate) fn warning(subject: impl Display, status: Status, residual: f64) -> S
 pub(crate) fn note_on_floor(outcome: &Outcome) -> Option<String> {
     let residual = outcome.relative_residual;
     (outcome.status == Status::Stagnated && residual < f64::EPSILON.sqrt()).then(|| {
-        let attainable = 10f64.powf((1.5 * residual).log10().ceil());
+        let attainable = attainable_tolerance(residual);
         format!(
             "The tolerance is below what this method can attain in double precision, which is \
              about {residual:.1e} here; ask for {attainable:.0e}."
@@ -79,11 +89,7 @@ pub(crate) fn add_rows(table: &mut Table, report: &Report) {
     if let Some(factor) = report.observed_factor {
         table.row("Observed", rate(factor, None));
     }
-    let iterations = text::counted(report.iterations, "iteration");
-    match report.is_converged() {
-        true => table.row("Status", format!("converged in {iterations}")),
-        false => table.row("Status", format!("NOT SOLVED: {} after {iterations}", report.status)),
-    }
+    table.row("Status", verdict(report.status, report.iterations));
     table.row(
         "True residual",
         format!("{:.2e} (tolerance {:e})", report.relative_residual, report.tolerance),

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::Listing;
 use crate::root;
 
-/// Runs that together fill every field of every report, in the folder that [`listing`] prepares.
+/// Runs that together fill the fields of each report and its parameters, in the folder that [`listing`] prepares.
 const RUNS: &[&str] = &[
     "export plate.toml --matrix A.mtx --rhs b.npy",
     "solve plate.toml",

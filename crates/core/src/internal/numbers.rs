@@ -1,4 +1,4 @@
-//! Numbers as stored options and reports have them.
+//! Numbers as options and reports have them.
 
 use serde::{Deserialize, Deserializer, Serialize};
 
@@ -32,4 +32,9 @@ impl From<Number> for Complex64 {
 /// Reads a size that may have overflowed, for which JSON has only `null`.
 pub fn unbounded<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
     Ok(Option::deserialize(deserializer)?.unwrap_or(f64::INFINITY))
+}
+
+/// A round tolerance that an iteration which stalled at `residual` meets with room to spare.
+pub fn attainable_tolerance(residual: f64) -> f64 {
+    10f64.powf((1.5 * residual).log10().ceil())
 }

@@ -6,8 +6,7 @@ use zolotarev_kernels::zeros;
 
 use super::cast;
 use crate::Fault;
-use crate::memory::check_memory;
-use crate::memory::checked_size;
+use crate::memory::{check_memory, checked_size};
 
 /// What a stored entry says about its mirror image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

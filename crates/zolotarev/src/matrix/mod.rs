@@ -23,6 +23,8 @@ const SEPARABLE_TOLERANCE: f64 = 1e-12;
 /// at no cost, by reference or by value. A sparse matrix is searched for a grid when it is first
 /// used, and then solved as a stencil if it has one.
 ///
+/// So does a `GridOperator`, without its problem's splitting, and a `&Tridiagonal`, which is copied.
+///
 /// Few programs need to name this type. Make one, and pass references to it, where several solvers
 /// and analyses of one matrix should share that work. A clone shares it too.
 #[derive(Clone, Debug)]

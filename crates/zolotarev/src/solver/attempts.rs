@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use zolotarev_core::internal::check_vector;
+use zolotarev_core::internal::{attainable_tolerance, check_vector};
 use zolotarev_core::{Monitor, Outcome, Progress, Scalar, Status, Stopping};
 use zolotarev_kernels::zeros;
 use zolotarev_stationary::internal::rounding_floor;
@@ -224,7 +224,7 @@ impl<'a, T: Scalar> Attempts<'a, T> {
         let at_floor =
             residual < 1e-2 && residual <= FLOOR_MARGIN * rounding_floor(a, u) / a.space().norm(b);
         at_floor.then(|| {
-            let attainable = 10f64.powf((1.5 * residual).log10().ceil());
+            let attainable = attainable_tolerance(residual);
             format!(
                 "The tolerance is below what double precision can attain for this system, which is \
                  about {residual:.1e}; ask for {attainable:.0e}."

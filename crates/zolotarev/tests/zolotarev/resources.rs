@@ -1,8 +1,11 @@
 //! Memory and threads.
 
 use rayon::ThreadPoolBuilder;
-use zolotarev::core::Progress;
-use zolotarev::{Complex64, Method, Options, Solver, Start, Stencil, SystemMatrix};
+use zolotarev::core::{Matrix, Progress};
+use zolotarev::discretize::{Condition, Grid, Nodes, Problem};
+use zolotarev::{
+    Complex64, Method, Options, Separable, Solver, Start, Stencil, SystemMatrix, Tridiagonal,
+};
 
 use crate::checker::*;
 use crate::gallery::*;
@@ -63,4 +66,29 @@ fn a_solver_that_owns_its_matrix_moves_to_another_thread_and_agrees_with_one_tha
         u
     };
     assert_eq!(std::thread::spawn(solve).join().unwrap(), borrowed.values.to_vec());
+}
+
+#[test]
+fn every_storage_converts_and_gives_the_closed_form() {
+    // -u'' = 2 between zero ends, for which differences give x (1 - x) exactly.
+    let rod = Problem::new(Grid::new([Nodes::uniform(0.0, 1.0, 8)]).unwrap())
+        .with_source(2.0)
+        .with_default_boundary(Condition::dirichlet(0.0));
+    let system = rod.assemble().unwrap();
+    let line = Tridiagonal::toeplitz(7, [-8.0, 16.0, -8.0]).unwrap();
+    let boxed: Box<dyn Matrix<f64>> = Box::new(line.clone());
+    let forms: [SystemMatrix<'_, f64>; 7] = [
+        (&system).into(),
+        system.clone().into(),
+        system.operator().into(),
+        system.operator().clone().into(),
+        (&line).into(),
+        Separable::new([(line.clone(), vec![1.0; 7])]).unwrap().into(),
+        Matrix::to_sparse(&boxed).into(),
+    ];
+    for matrix in forms {
+        let u = zolotarev::solve(matrix, system.rhs(), &Options::default()).unwrap().values;
+        let exact = (1..8).map(|k| f64::from(k * (8 - k)) / 64.0);
+        assert!(u.iter().zip(exact).all(|(u, exact)| (u - exact).abs() < 1e-14), "{u}");
+    }
 }

@@ -131,11 +131,7 @@ impl Run {
     }
 
     fn verdict(&self, outcome: &Outcome) -> String {
-        let iterations = text::counted(outcome.iterations, "iteration");
-        let end = match outcome.is_converged() {
-            true => format!("converged in {iterations}"),
-            false => format!("NOT SOLVED: {} after {iterations}", outcome.status),
-        };
+        let end = report::verdict(outcome.status, outcome.iterations);
         format!(
             "{end}; true residual {:.2e} (tolerance {:e})",
             outcome.relative_residual, self.tolerance

@@ -133,11 +133,7 @@ impl<'a> Run<'a> {
                 factor.inspect(|&factor| table.row(label, report::rate(factor, None)));
             }
         }
-        let steps = text::counted(outcome.iterations, "iteration");
-        match report.is_converged() {
-            true => table.row("Status", format!("converged in {steps}")),
-            false => table.row("Status", format!("NOT SOLVED: {} after {steps}", outcome.status)),
-        }
+        table.row("Status", report::verdict(outcome.status, outcome.iterations));
         let residual = outcome.relative_residual;
         table.row("True residual", format!("{residual:.2e} (tolerance {:e})", self.flags.tol));
         rank.inspect(|rank| table.row("Rank", rank));

@@ -91,30 +91,24 @@ impl<'a> Job<'a> {
         let given = GivenMatrix::<T>::new(file)?;
         let (matrix, a) = (given.system_matrix(), given.operator());
         // A sparse matrix also takes vectors that are shaped like the grid found in it.
-        let mut shape = given.array_shape();
+        let (mut shape, grid) = (given.array_shape(), matrix.shape());
         if rhs.iter().chain(&guess).any(|file| !file.fits(&shape)) {
-            shape = matrix.shape().map_or(shape, |grid| grid.array_shape());
+            shape = grid.map_or(shape, |grid| grid.array_shape());
         }
         let guess = guess.map(|file| file.into_vector(&shape)).transpose()?;
         let has_rhs = rhs.is_some();
         let b = rhs.map_or_else(|| Ok(times_ones(a)), |file| file.into_vector(&shape))?;
-        let (u, mut report) = self.solve(matrix.clone(), a, &b, guess)?;
+        let (u, mut report) = self.solve(matrix, a, &b, guess)?;
         self.stop_clock(&mut report);
 
         if !has_rhs {
             report.notes.push("No --rhs was given, so b is A times ones.".to_owned());
         }
         let values = ArrayD::from_shape_vec(shape, u)?;
-        Ok(Answer {
-            description: given.describe(),
-            report,
-            values,
-            grid: matrix.shape(),
-            nodes: Vec::new(),
-        })
+        Ok(Answer { description: given.describe(), report, values, grid, nodes: Vec::new() })
     }
 
-    /// Frees the solver before it returns.
+    /// Frees the solver and whatever it derived from `matrix` before it returns.
     fn solve<T: Scalar>(
         &self,
         matrix: SystemMatrix<'_, T>,

@@ -63,7 +63,6 @@ impl Solve {
         let guess = self.guess.as_ref().map(DataFile::read).transpose()?;
 
         let job = Job::start(&self.input, &options, &meter);
-
         let is_complex = rhs.iter().chain(&guess).any(DataFile::is_complex);
         let finished = match input {
             Input::Problem(_) if rhs.is_some() => {
