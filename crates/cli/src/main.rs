@@ -15,7 +15,7 @@ mod text;
 use std::process::ExitCode;
 
 use clap::Parser;
-use zolotarev::kernels::internal::WatchedAllocator;
+use zolotarev::kernels::WatchedAllocator;
 
 use crate::commands::Command;
 use crate::console::Console;
@@ -46,7 +46,7 @@ struct Arguments {
 }
 
 #[global_allocator]
-static ALLOCATOR: WatchedAllocator = WatchedAllocator(exit::out_of_memory);
+static ALLOCATOR: WatchedAllocator = WatchedAllocator::new(exit::out_of_memory);
 
 fn main() -> ExitCode {
     exit::finish(run(Arguments::parse()))

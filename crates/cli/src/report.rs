@@ -37,7 +37,7 @@ pub(crate) fn json(report: &impl Serialize) -> Result<Value, Failure> {
     {
         fields.extend(own.into_iter().filter(|(name, _)| name != "history"));
         fields.insert("instruction_set".into(), InstructionSet::active().to_string().into());
-        fields.insert("threads".into(), rayon::current_num_threads().into());
+        fields.insert("threads".into(), zolotarev::kernels::thread_count().into());
     }
     Ok(json)
 }
@@ -163,7 +163,7 @@ pub(crate) fn rate(factor: f64, standing: Option<Prediction>) -> String {
 pub(crate) fn add_time(table: &mut Table, setup_seconds: f64, solve_seconds: f64) {
     let [total, setup, solve] =
         [setup_seconds + solve_seconds, setup_seconds, solve_seconds].map(text::seconds);
-    let threads = text::counted(rayon::current_num_threads(), "thread");
+    let threads = text::counted(zolotarev::kernels::thread_count(), "thread");
     let machine = format!("{}, {threads}", InstructionSet::active());
     table.row("Time", format!("{total} (set-up {setup}, solve {solve}); {machine}"));
 }
@@ -174,11 +174,11 @@ pub(crate) fn check_history(path: impl AsRef<Path>) -> Result<(), Failure> {
     if others.iter().any(|extension| input::has_extension(path, extension)) {
         return Err(format!("{}: the history is CSV; name it .csv", text::name(path)).into());
     }
-    Ok(io::internal::check_output(path)?)
+    Ok(io::check_output(path)?)
 }
 
 pub(crate) fn write_history(path: &Path, history: &[Progress]) -> Result<(), io::Error> {
-    io::internal::write_atomically(path, |out| {
+    io::write_atomically(path, |out| {
         writeln!(out, "iteration,relative_residual")?;
         let mut checks = history.iter();
         checks.try_for_each(|check| {

@@ -36,7 +36,10 @@ pub use error::{Error, Fault, Place};
 pub use expression::{Expression, Scope};
 pub use problem::{ProblemFile, Setting, SolverSettings};
 pub use read::DataFile;
-pub use write::{write_array, write_field, write_fields, write_matrix};
+pub use write::{
+    check_array_output, check_matrix_output, check_output, write_array, write_atomically,
+    write_field, write_fields, write_matrix,
+};
 pub use zolotarev_core;
 
 /// What the other crates of Zolotarev need of this one. Any release may change it.
@@ -44,7 +47,4 @@ pub use zolotarev_core;
 pub mod internal {
     pub use crate::core_file::{CoreBoundary, CoreFile, CoreMaterial};
     pub use crate::memory::check_memory;
-    pub use crate::write::{
-        check_array_output, check_matrix_output, check_output, write_atomically,
-    };
 }

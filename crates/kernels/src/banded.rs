@@ -7,6 +7,7 @@
 use pulp::Simd;
 
 use crate::Scalar;
+use crate::memory::zeros;
 use crate::pack::{Pack, Packed};
 use crate::simd::arch;
 
@@ -36,12 +37,12 @@ impl<T: Scalar> BandedLu<T> {
         entries: impl IntoIterator<Item = (usize, usize, T)>,
     ) -> Self {
         let stride = 2 * lower + upper + 1;
-        let mut rows = vec![T::ZERO; order * stride];
+        let mut rows = zeros(order * stride);
         for (row, column, value) in entries {
             assert!(column < order && row <= column + lower && column <= row + upper);
             rows[row * stride + lower + column - row] += value;
         }
-        let mut factors = Self { lower, reach: upper, rows, stride, pivots: vec![0; order] };
+        let mut factors = Self { lower, reach: upper, rows, stride, pivots: zeros(order) };
         (T::kernels().banded.factorise)(&mut factors);
         factors
     }

@@ -3,7 +3,7 @@
 //! Every kernel works on plain slices of [`f64`] or [`Complex64`], uses the widest
 //! [`InstructionSet`] that the processor has, and spreads large inputs over the current `rayon`
 //! pool. Work is divided by the size of the input alone, so results are the same, bit for bit, at
-//! any thread count.
+//! any thread count. A process that comes from a `fork` gets a pool of its own.
 //!
 //! ```
 //! use zolotarev_kernels::vector;
@@ -19,19 +19,25 @@
 #![allow(unsafe_code)]
 
 pub mod banded;
+mod exhaustion;
 #[doc(hidden)]
 pub mod internal;
 pub mod lines;
 mod memory;
 mod pack;
 mod parallel;
+mod pool;
 mod scalar;
 mod simd;
 pub mod stencil;
 mod table;
+mod threads;
 pub mod vector;
 
+pub use exhaustion::WatchedAllocator;
 pub use memory::zeros;
 pub use num_complex::Complex64;
+pub use pool::thread_count;
 pub use scalar::Scalar;
 pub use simd::InstructionSet;
+pub use threads::keep_pool_awake;

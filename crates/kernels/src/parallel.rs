@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::internal::threads;
+use crate::threads;
 
 /// Numbers per task: some ten microseconds of work, enough to hide the cost of handing it out.
 pub(crate) const TASK: usize = 1 << 14;

@@ -37,8 +37,8 @@ impl Export {
     pub(crate) fn run(&self, console: &Console) -> Result<Verdict, Failure> {
         let outputs = [&self.matrix, &self.stencil, &self.rhs].map(Option::as_deref);
         files::check_distinct(&[Some(&self.problem)], &outputs)?;
-        self.matrix.iter().try_for_each(io::internal::check_matrix_output)?;
-        self.stencil.iter().chain(&self.rhs).try_for_each(io::internal::check_array_output)?;
+        self.matrix.iter().try_for_each(io::check_matrix_output)?;
+        self.stencil.iter().chain(&self.rhs).try_for_each(io::check_array_output)?;
 
         let meter = console.meter("assembling");
         let file = ProblemFile::read(&self.problem)?;

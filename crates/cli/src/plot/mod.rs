@@ -53,7 +53,7 @@ impl Format {
 /// Checks that [`write`] knows the extension of `path` and can write there.
 pub(crate) fn check_output(path: impl AsRef<Path>) -> Result<(), Failure> {
     Format::of(path.as_ref())?;
-    Ok(zolotarev::io::internal::check_output(path)?)
+    Ok(zolotarev::io::check_output(path)?)
 }
 
 /// Draws the panels side by side, and writes the file atomically.
@@ -74,7 +74,7 @@ pub(crate) fn write(path: &Path, panels: &[Panel]) -> Result<(), Failure> {
             encode_png(&averaged(&pixels, size), size)?
         }
     };
-    Ok(zolotarev::io::internal::write_atomically(path, |out| out.write_all(&bytes))?)
+    Ok(zolotarev::io::write_atomically(path, |out| out.write_all(&bytes))?)
 }
 
 fn draw<B: DrawingBackend<ErrorType: 'static>>(

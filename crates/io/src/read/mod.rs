@@ -161,7 +161,6 @@ impl DataFile {
     }
 
     /// Whether [`into_vector`](Self::into_vector) accepts `shape`.
-    #[doc(hidden)]
     pub fn fits(&self, shape: &[usize]) -> bool {
         let (found, wanted) = (squeezed(self.shape()), squeezed(shape));
         let Some((&first, rest)) = found.split_first() else { return wanted.is_empty() };

@@ -2,7 +2,6 @@ use std::{fs, io};
 
 use ndarray::{ArrayD, array};
 use zolotarev_core::{Axis, Complex64, Matrix, Pattern, Scalar, Shape, Stencil};
-use zolotarev_io::internal::{check_array_output, check_output, write_atomically};
 use zolotarev_io::*;
 
 use crate::assert_refused;

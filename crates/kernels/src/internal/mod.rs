@@ -3,14 +3,21 @@
 
 pub mod adi;
 pub mod blocks;
-mod exhaustion;
 pub mod reference;
 pub mod relax;
-pub mod threads;
 pub mod tiles;
 
+pub use crate::exhaustion::{can_reserve, catch_exhaustion, fallibly};
 pub use crate::lines::pentadiagonal::SharedPentadiagonal;
 pub use crate::lines::single::{solve_line_f32, solve_line_f64};
-pub use crate::memory::{Aligned, prefetch};
+pub use crate::memory::{
+    Aligned, collected, copied, filled, physical_memory, prefetch, push, reserve, with_capacity,
+};
 pub use crate::simd::vectorized;
-pub use exhaustion::{WatchedAllocator, can_reserve, fallibly};
+
+/// The ways to `rayon`'s threads, all of which work after a `fork`. Any other use of `rayon` belongs
+/// inside `fork_safe` or `in_pool`.
+pub mod threads {
+    pub use crate::pool::{beside, fork_safe, in_pool, is_in_pool};
+    pub use crate::threads::{for_each_chunk, join, keep_pool_awake};
+}

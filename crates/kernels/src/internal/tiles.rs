@@ -18,6 +18,7 @@ use crate::Scalar;
 use crate::lines::transpose;
 use crate::memory::{Aligned, with_scratch};
 use crate::pack::Packed;
+use crate::pool::fork_safe;
 use crate::simd::arch;
 
 /// The bytes in a row of a tile.
@@ -53,12 +54,14 @@ impl<T: Scalar> TiledSweeps<T> {
         let ([rows, columns], width, panel) = (self.shape, self.tile[1], self.panel());
         assert_eq!(c.len(), rows * columns);
         let panels = self.source.par_chunks_mut(panel).zip(self.state.par_chunks_mut(panel));
-        panels.enumerate().for_each(|(index, (source, state))| {
-            state.fill(T::ZERO);
-            let used = width.min(columns - index * width);
-            for (to, from) in source.chunks_mut(width).zip(c.chunks(columns)) {
-                to[..used].copy_from_slice(&from[index * width..][..used]);
-            }
+        fork_safe(|| {
+            panels.enumerate().for_each(|(index, (source, state))| {
+                state.fill(T::ZERO);
+                let used = width.min(columns - index * width);
+                for (to, from) in source.chunks_mut(width).zip(c.chunks(columns)) {
+                    to[..used].copy_from_slice(&from[index * width..][..used]);
+                }
+            })
         });
     }
 
@@ -76,10 +79,12 @@ impl<T: Scalar> TiledSweeps<T> {
     pub fn store(&self, s: &mut [T]) {
         let ([rows, columns], width, panel) = (self.shape, self.tile[1], self.panel());
         assert_eq!(s.len(), rows * columns);
-        s.par_chunks_mut(columns).with_min_len(self.tile[0]).enumerate().for_each(|(row, s)| {
-            for (to, from) in s.chunks_mut(width).zip(self.state.chunks(panel)) {
-                to.copy_from_slice(&from[row * width..][..to.len()]);
-            }
+        fork_safe(|| {
+            s.par_chunks_mut(columns).with_min_len(self.tile[0]).enumerate().for_each(|(row, s)| {
+                for (to, from) in s.chunks_mut(width).zip(self.state.chunks(panel)) {
+                    to.copy_from_slice(&from[row * width..][..to.len()]);
+                }
+            })
         });
     }
 
@@ -102,15 +107,17 @@ pub(crate) const fn kernels<T: Packed>() -> Kernels<T> {
 fn left<T: Packed>(work: &mut TiledSweeps<T>, gain: T, solve: PanelSolve<'_, T>) {
     let ([rows, _], [height, width], size) = (work.shape, work.tile, work.panel());
     let panels = work.source.par_chunks(size).zip(work.state.par_chunks_mut(size));
-    panels.for_each(|(source, state)| {
-        with_scratch(size, |panel| {
-            subtract(source, state, panel);
-            solve(&mut panel[..rows * width]);
-            let tiles = state.chunks_mut(height * width);
-            for (solved, tile) in panel.chunks_mut(height * width).zip(tiles) {
-                merge([height, width], [T::ONE, gain], solved, tile);
-            }
-        });
+    fork_safe(|| {
+        panels.for_each(|(source, state)| {
+            with_scratch(size, |panel| {
+                subtract(source, state, panel);
+                solve(&mut panel[..rows * width]);
+                let tiles = state.chunks_mut(height * width);
+                for (solved, tile) in panel.chunks_mut(height * width).zip(tiles) {
+                    merge([height, width], [T::ONE, gain], solved, tile);
+                }
+            });
+        })
     });
 }
 
@@ -121,14 +128,16 @@ fn right<T: Packed>(work: &mut TiledSweeps<T>, weights: [T; 2], solve: PanelSolv
     for (index, tile) in work.state.chunks_mut(size).enumerate() {
         strips[index % count].push(tile);
     }
-    strips.into_par_iter().for_each(|tiles| {
-        with_scratch(tiles.len() * size, |panel| {
-            panel.chunks_mut(size).zip(&tiles).for_each(|(to, tile)| to.copy_from_slice(tile));
-            solve(&mut panel[..columns * height]);
-            for (solved, tile) in panel.chunks_mut(size).zip(tiles) {
-                merge([width, height], weights, solved, tile);
-            }
-        });
+    fork_safe(|| {
+        strips.into_par_iter().for_each(|tiles| {
+            with_scratch(tiles.len() * size, |panel| {
+                panel.chunks_mut(size).zip(&tiles).for_each(|(to, tile)| to.copy_from_slice(tile));
+                solve(&mut panel[..columns * height]);
+                for (solved, tile) in panel.chunks_mut(size).zip(tiles) {
+                    merge([width, height], weights, solved, tile);
+                }
+            });
+        })
     });
 }
 

@@ -11,6 +11,7 @@ use crate::Scalar;
 use crate::memory::with_scratch;
 use crate::pack::{MAX_LANES, Pack, Packed};
 use crate::parallel::THRESHOLD;
+use crate::pool::fork_safe;
 use crate::simd::arch;
 
 /// The lines of a grid along one axis, in bundles.
@@ -129,7 +130,7 @@ impl Bundles {
         if self.size() < THRESHOLD / 4 {
             (0..self.count()).for_each(task);
         } else {
-            (0..self.count()).into_par_iter().for_each(task);
+            fork_safe(|| (0..self.count()).into_par_iter().for_each(task));
         }
     }
 }

@@ -4,6 +4,7 @@ use pulp::Simd;
 
 use super::bundle::{Bundles, Update};
 use crate::Scalar;
+use crate::memory::copied;
 use crate::pack::{Pack, Packed};
 use crate::simd::arch;
 
@@ -21,7 +22,7 @@ impl<T: Scalar> SharedPentadiagonal<T> {
     pub fn new(extents: [usize; 3], axis: usize, rows: &[[T; 5]]) -> Self {
         let bundles = Bundles::new(extents, axis);
         assert_eq!(rows.len(), bundles.length);
-        let mut factors = rows.to_vec();
+        let mut factors = copied(rows);
         for i in 0..factors.len() {
             let mut row = factors[i];
             for (slot, distance) in [(0, 2), (1, 1)] {

@@ -3,6 +3,7 @@
 mod adi;
 mod banded;
 mod lines;
+mod memory;
 mod threads;
 
 use std::process::Command;

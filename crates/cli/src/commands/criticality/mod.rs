@@ -133,11 +133,11 @@ impl Criticality {
             &self.fission_matrix,
         ];
         files::check_distinct(&[Some(&self.core)], &outputs.map(Option::as_deref))?;
-        self.out.iter().chain(&self.adjoint).try_for_each(io::internal::check_array_output)?;
+        self.out.iter().chain(&self.adjoint).try_for_each(io::check_array_output)?;
         self.loss_matrix
             .iter()
             .chain(&self.fission_matrix)
-            .try_for_each(io::internal::check_matrix_output)?;
+            .try_for_each(io::check_matrix_output)?;
         self.plot.iter().try_for_each(plot::check_output)?;
         self.history.iter().try_for_each(crate::report::check_history)
     }

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde_json::json;
 use zolotarev::core::{Monitor, Progress};
-use zolotarev::kernels::internal::threads;
+use zolotarev::kernels::keep_pool_awake;
 use zolotarev::ndarray::Array2;
 use zolotarev::sylvester::{Error, Report, Shift};
 use zolotarev::{Prediction, Scalar, direct, io};
@@ -48,7 +48,7 @@ impl<'a> Run<'a> {
         outputs: Vec<Option<&'a Path>>,
     ) -> Result<Self, Failure> {
         files::check_distinct(inputs, &[&outputs[..], &[flags.history.as_deref()]].concat())?;
-        outputs.iter().flatten().try_for_each(io::internal::check_array_output)?;
+        outputs.iter().flatten().try_for_each(io::check_array_output)?;
         flags.history.iter().try_for_each(report::check_history)?;
         Ok(Self { flags, console, meter: console.meter("reading"), outputs })
     }
@@ -60,7 +60,7 @@ impl<'a> Run<'a> {
         solve: impl FnOnce(&mut E, &mut dyn Monitor) -> Result<Answer<T>, Error>,
     ) -> Result<Verdict, Failure> {
         self.meter.stage("setting up");
-        threads::keep_pool_awake();
+        keep_pool_awake();
         let started = Instant::now();
         let mut equation = set_up();
         let setup_seconds = started.elapsed().as_secs_f64();

@@ -6,7 +6,7 @@ use std::time::Instant;
 use zolotarev::core::Operator;
 use zolotarev::discretize::Discretization;
 use zolotarev::io::{DataFile, ProblemFile};
-use zolotarev::kernels::internal::threads;
+use zolotarev::kernels::keep_pool_awake;
 use zolotarev::kernels::zeros;
 use zolotarev::ndarray::ArrayD;
 use zolotarev::{Options, Report, Scalar, Shape, Solver, Start, SystemMatrix};
@@ -52,7 +52,7 @@ impl<'a> Job<'a> {
     /// Starts the clock.
     pub(super) fn start(path: &'a Path, options: &'a Options, meter: &'a Meter) -> Self {
         meter.stage("setting up");
-        threads::keep_pool_awake();
+        keep_pool_awake();
         Self { path, options, meter, started: Instant::now() }
     }
 

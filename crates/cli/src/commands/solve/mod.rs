@@ -119,7 +119,7 @@ impl Solve {
         files::check_distinct(&[self.guess.as_deref()], &self.outputs()[1..])?;
         let inputs = [Some(self.input.as_path()), self.rhs.as_deref()];
         files::check_distinct(&inputs, &self.outputs())?;
-        self.out.iter().try_for_each(io::internal::check_array_output)?;
+        self.out.iter().try_for_each(io::check_array_output)?;
         self.history.iter().try_for_each(report::check_history)?;
         self.plot.iter().try_for_each(plot::check_output)
     }

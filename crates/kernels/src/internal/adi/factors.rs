@@ -14,6 +14,7 @@ use super::WeightedLine;
 use super::layout::Layout;
 use crate::Scalar;
 use crate::memory::Aligned;
+use crate::memory::{collected, filled, reserve};
 
 /// `W⁻¹ T`, padded with decoupled nodes.
 #[derive(Debug)]
@@ -27,10 +28,11 @@ impl<T: Scalar> Line<T> {
     pub(super) fn new(WeightedLine { bands, weight }: WeightedLine<'_, T>, padded: usize) -> Self {
         let length = weight.len();
         assert!(bands.iter().all(|band| band.len() == length));
-        let mut rows: Vec<_> = (0..length).map(|i| bands.map(|band| band[i] / weight[i])).collect();
+        let mut rows = collected((0..length).map(|i| bands.map(|band| band[i] / weight[i])));
         (rows[0][0], rows[length - 1][2]) = (T::ZERO, T::ZERO);
+        reserve(&mut rows, padded - length);
         rows.resize(padded, [T::ZERO; 3]);
-        Self { rows, length, inverse_weight: weight.iter().map(|w| w.recip()).collect() }
+        Self { rows, length, inverse_weight: collected(weight.iter().map(|w| w.recip())) }
     }
 }
 
@@ -63,7 +65,7 @@ pub(super) struct Factors<T> {
 impl<T: Scalar> Factors<T> {
     fn new(length: usize, segment_length: usize) -> Self {
         Self {
-            nodes: vec![Node::default(); length],
+            nodes: filled(Node::default(), length),
             segments: vec![Segment::default(); length.div_ceil(segment_length)],
             segment_length,
         }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use super::{BandFactors, Blocks, Plane};
 use crate::memory::{Aligned, with_scratch};
 use crate::pack::{Pack, Packed};
+use crate::pool::fork_safe;
 use crate::simd::arch;
 
 pub(super) fn factor<T: Packed>(blocks: &Blocks, planes: &[Plane<'_, T>]) -> BandFactors<T> {
@@ -20,7 +21,7 @@ pub(super) fn factor<T: Packed>(blocks: &Blocks, planes: &[Plane<'_, T>]) -> Ban
     };
     let chunk = factors.len() / blocks.bundles.len();
     let pivots: Vec<_> = if blocks.is_worth_threads(half_bandwidth) {
-        factors.par_chunks_mut(chunk).enumerate().map(task).collect()
+        fork_safe(|| factors.par_chunks_mut(chunk).enumerate().map(task).collect())
     } else {
         factors.chunks_mut(chunk).enumerate().map(task).collect()
     };

@@ -7,6 +7,7 @@ use super::BandFactors;
 use crate::lines::Disjoint;
 use crate::memory::with_scratch;
 use crate::pack::{Pack, Packed};
+use crate::pool::fork_safe;
 use crate::simd::arch;
 
 pub(super) fn add_solution<T: Packed>(band: &BandFactors<T>, r: &[T], x: &mut [T]) {
@@ -17,7 +18,7 @@ pub(super) fn add_solution<T: Packed>(band: &BandFactors<T>, r: &[T], x: &mut [T
         with_scratch(length, |scratch| solve_bundle(band, bundle, r, &x, scratch));
     };
     if blocks.is_worth_threads(band.half_bandwidth) {
-        (0..blocks.bundles.len()).into_par_iter().for_each(task);
+        fork_safe(|| (0..blocks.bundles.len()).into_par_iter().for_each(task));
     } else {
         (0..blocks.bundles.len()).for_each(task);
     }

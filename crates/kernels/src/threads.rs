@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 
 use rayon::Yield;
 
+use crate::pool::{fork_safe, is_in_pool};
+
 /// How long a thread stays awake without work.
 const PATIENCE: Duration = Duration::from_millis(10);
 
@@ -46,7 +48,7 @@ pub fn join<A: Send, B: Send>(
         is_done.store(true, Ordering::Relaxed);
         result
     };
-    rayon::join(a_and_wait, b_and_tell)
+    fork_safe(|| rayon::join(a_and_wait, b_and_tell))
 }
 
 /// Calls `task(index, chunk)` in parallel for the chunks of `values`, which are `length` long.
@@ -76,9 +78,15 @@ pub fn for_each_chunk<T: Send>(
     divide(0, values, length, task);
 }
 
-/// Keeps the pool's other threads awake until they have had no work for a while. This is for a program
-/// that owns the pool, and is called from one of its threads while the others are idle.
+/// Keeps the other threads of the caller's `rayon` pool awake until they have had no work for some
+/// milliseconds.
+///
+/// Waking a core of a busy virtual machine can take longer than the loop that it is woken for. A
+/// program that has the pool to itself may call this just before a solve, while the pool is idle. It
+/// trades processor time for waiting time, and changes no result.
 pub fn keep_pool_awake() {
-    let caller = rayon::current_thread_index();
-    rayon::spawn_broadcast(move |thread| stay_awake(|| Some(thread.index()) == caller));
+    let caller = rayon::current_thread_index().filter(|_| is_in_pool());
+    fork_safe(|| {
+        rayon::spawn_broadcast(move |thread| stay_awake(|| Some(thread.index()) == caller));
+    });
 }
