@@ -15,6 +15,7 @@
 //! an iteration works on are the same numbers as flat slices, with x running fastest.
 
 mod error;
+mod hermitian;
 #[doc(hidden)]
 pub mod internal;
 mod matrix;

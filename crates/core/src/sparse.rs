@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use zolotarev_kernels::internal::fallibly;
 use zolotarev_kernels::vector;
 
+use crate::internal::parallel;
 use crate::matrix::scatter_adjoint;
 use crate::{Adjoint, Error, Matrix, Operator, Scalar};
 
@@ -94,8 +95,40 @@ impl<T: Scalar> SparseMatrix<T> {
         matrix.finite()
     }
 
+    /// Copies the values of `other`. Returns `false`, and changes nothing, unless it stores its
+    /// entries in the same places.
+    #[must_use]
+    pub fn assign(&mut self, other: &Self) -> bool {
+        let same = |own: &[usize], other: &[usize]| {
+            own.len() == other.len()
+                && parallel::all(own.len(), 1 << 16, &|piece| own[piece.clone()] == other[piece])
+        };
+        let agrees =
+            same(&self.row_starts, &other.row_starts) && same(&self.columns, &other.columns);
+        if agrees {
+            vector::copy(&other.values, &mut self.values);
+        }
+        agrees
+    }
+
+    /// Replaces the [`values`](Self::values). After an error the matrix is as it was.
+    pub fn set_values(&mut self, values: &[T]) -> Result<(), Error> {
+        if values.len() != self.values.len() {
+            let (expected, found) = (self.values.len(), values.len());
+            return Err(Error::Length { what: "list of values", expected, found });
+        }
+        self.check_finite(values)?;
+        vector::copy(values, &mut self.values);
+        Ok(())
+    }
+
     fn finite(self) -> Result<Self, Error> {
-        let Some(position) = vector::first_non_finite(&self.values) else { return Ok(self) };
+        self.check_finite(&self.values)?;
+        Ok(self)
+    }
+
+    fn check_finite(&self, values: &[T]) -> Result<(), Error> {
+        let Some(position) = vector::first_non_finite(values) else { return Ok(()) };
         let row = self.row_starts.partition_point(|&start| start <= position) - 1;
         Err(Error::NotFinite { what: "matrix", index: vec![row, self.columns[position]] })
     }
@@ -212,6 +245,11 @@ impl<T: Scalar> SparseMatrix<T> {
             other.for_each_in_row(row, &mut |column, value| visit(column, b * value));
         })
     }
+}
+
+/// The row starts, the columns, and the values for writing. The caller keeps those finite.
+pub fn values_mut<T>(matrix: &mut SparseMatrix<T>) -> (&[usize], &[usize], &mut [T]) {
+    (&matrix.row_starts, &matrix.columns, &mut matrix.values)
 }
 
 impl<T: Scalar> Operator<T> for SparseMatrix<T> {

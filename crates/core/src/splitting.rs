@@ -52,8 +52,8 @@ impl<T: Scalar> Splitting<T> {
     ///
     /// Each direction gets the diagonal that makes its rows sum to zero, and `B` is the row sum of
     /// `A`. On a face of the grid the row sum is mostly the coupling to an eliminated wall, so there
-    /// it goes to the direction across the face. A stencil does not reveal its cell areas; the
-    /// weight is the modulus of the diagonal over twice the number of dimensions.
+    /// it goes to the direction across the face. The weight is the
+    /// [`diagonal_weight`](Self::diagonal_weight).
     pub fn of_stencil(stencil: &Stencil<T>) -> Self {
         let shape = stencil.shape();
         let mut remainder = row_sums(stencil, |_| true);
@@ -100,16 +100,35 @@ impl<T: Scalar> Splitting<T> {
             }
         }
 
-        let share = 0.5 / shape.dimensions() as f64;
-        let mut weight = zeros(shape.size());
+        Self { diagonals, remainder, weight: Self::diagonal_weight(stencil) }
+    }
+
+    /// The weight that a bare stencil suggests, since it does not reveal its cell areas: the
+    /// modulus of the diagonal over twice the number of dimensions.
+    ///
+    /// Where the diagonal is zero the couplings stand in for it. A row of zeros gets the largest
+    /// weight of any, so that a step moves its unknown least.
+    pub fn diagonal_weight(stencil: &Stencil<T>) -> Vec<f64> {
+        let share = 0.5 / stencil.shape().dimensions() as f64;
+        let mut weight = zeros(stencil.shape().size());
+        let (mut largest, mut has_zeros) = (0.0, false);
         for (index, (weight, centre)) in weight.iter_mut().zip(stencil.centre()).enumerate() {
             let mut size = centre.abs();
             if size == 0.0 {
                 size = stencil.planes().map(|(_, plane)| plane[index].abs()).sum();
             }
-            *weight = (share * size).max(f64::MIN_POSITIVE);
+            if size == 0.0 {
+                has_zeros = true;
+            } else {
+                *weight = (share * size).max(f64::MIN_POSITIVE);
+                largest = f64::max(largest, *weight);
+            }
         }
-        Self { diagonals, remainder, weight }
+        if has_zeros {
+            let stand_in = if largest > 0.0 { largest } else { 1.0 };
+            weight.iter_mut().filter(|weight| **weight == 0.0).for_each(|w| *w = stand_in);
+        }
+        weight
     }
 
     /// The same parts under another weight. All ones gives the unconditioned iteration.

@@ -77,6 +77,15 @@ impl<T: Scalar> Tridiagonal<T> {
         Self::from_bands(band(&self.lower, n - 1), band(&self.diagonal, 0), band(&self.upper, 1))
     }
 
+    /// The conjugate transpose.
+    pub(crate) fn adjoint(&self) -> Self {
+        let n = self.order();
+        let band =
+            |values: &[T], step: usize| (0..n).map(|i| values[(i + step) % n].conj()).collect();
+        let (lower, upper) = (band(&self.upper, n - 1), band(&self.lower, 1));
+        Self { lower, diagonal: band(&self.diagonal, 0), upper }
+    }
+
     /// `self + shift · I`.
     pub fn shifted(&self, shift: T) -> Result<Self, Error> {
         let diagonal = self.diagonal.iter().map(|&entry| entry + shift).collect();

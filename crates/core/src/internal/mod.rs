@@ -3,11 +3,15 @@
 mod checks;
 mod names;
 mod numbers;
+pub mod parallel;
 
 pub use checks::{check_vector, check_weights};
 pub(crate) use names::advice_on_name;
 pub use names::nearest_name;
-pub use numbers::{Number, attainable_tolerance, unbounded};
+pub use numbers::{Number, attainable_tolerance, size_of, unbounded};
 pub use serde;
 
 pub use crate::__named as named;
+pub use crate::hermitian::mirrors;
+pub use crate::sparse::values_mut;
+pub use crate::stencil::write_lines;

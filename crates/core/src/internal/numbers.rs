@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::Complex64;
+use crate::{Complex64, Scalar};
 
 /// A complex number, which may be written without its imaginary part.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -37,4 +37,10 @@ pub fn unbounded<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::E
 /// A round tolerance that an iteration which stalled at `residual` meets with room to spare.
 pub fn attainable_tolerance(residual: f64) -> f64 {
     10f64.powf((1.5 * residual).log10().ceil())
+}
+
+/// A norm that is cheaper than the modulus, and as good for comparing sizes.
+#[inline(always)]
+pub fn size_of<T: Scalar>(value: T) -> f64 {
+    if T::IS_COMPLEX { value.re().abs() + value.im().abs() } else { value.re().abs() }
 }

@@ -10,6 +10,7 @@
 use rayon::prelude::*;
 
 use super::{Across, Separable};
+use crate::internal::size_of;
 use crate::{Axis, Pattern, Scalar, Shape, StencilRows, Tridiagonal};
 
 /// Lines tried as the reference, along each of y and z.
@@ -82,12 +83,6 @@ fn inner_samples(extent: usize) -> impl Iterator<Item = usize> {
     let (first, inner) = if extent > 2 { (1, extent - 2) } else { (0, extent) };
     let count = inner.min(SAMPLES);
     (0..count).map(move |sample| first + sample * (inner - 1) / (count - 1).max(1))
-}
-
-/// A norm that is cheaper than the modulus, and as good for comparing sizes.
-#[inline(always)]
-fn size_of<T: Scalar>(value: T) -> f64 {
-    value.re().abs() + value.im().abs()
 }
 
 /// The sum of the sizes of some planes at one node.

@@ -5,11 +5,13 @@ mod detect;
 mod tests;
 
 use rayon::prelude::*;
+use zolotarev_kernels::zeros;
 
 use crate::internal::check_weights;
 use crate::matrix::scatter_adjoint;
 use crate::{
-    Adjoint, Axis, Error, Matrix, Operator, Pattern, Scalar, Shape, StencilRows, Tridiagonal,
+    Adjoint, Axis, Error, Matrix, Operator, Pattern, Scalar, Shape, Splitting, Stencil,
+    StencilRows, Tridiagonal,
 };
 
 /// The operator `A = Wy ⊗ Tx + Ty ⊗ Wx`, and its like in one and three dimensions.
@@ -67,6 +69,46 @@ impl<T: Scalar> Separable<T> {
     pub fn conditioned(&self, axis: Axis) -> Result<Tridiagonal<T>, Error> {
         let scaling: Vec<_> = self.weight(axis).iter().map(|w| w.sqrt().recip()).collect();
         self.factor(axis).scaled(&scaling, &scaling)
+    }
+
+    /// The conjugate transpose.
+    #[must_use]
+    pub fn adjoint(&self) -> Self {
+        let factors = self.factors.iter().map(Tridiagonal::adjoint).collect();
+        Self { shape: self.shape, factors, weights: self.weights.clone() }
+    }
+
+    /// The operator with `map` applied to every entry of the factors, for instance to make it
+    /// complex. The weights stay.
+    pub fn map<U: Scalar>(&self, mut map: impl FnMut(T) -> U) -> Result<Separable<U>, Error> {
+        let factors = self.factors.iter().map(|line| {
+            let [lower, diagonal, upper] = [line.lower(), line.diagonal(), line.upper()]
+                .map(|band| band.iter().copied().map(&mut map).collect());
+            Tridiagonal::from_bands(lower, diagonal, upper)
+        });
+        let factors = factors.collect::<Result<Vec<_>, _>>()?;
+        Separable::new(factors.into_iter().zip(self.weights.iter().cloned()))
+    }
+
+    /// The splitting of `stencil`, which stores this operator, into parts that commute: each
+    /// axis's factor plus its offset times the weight. The offsets should add up to zero.
+    pub fn splitting(
+        &self,
+        stencil: &Stencil<T>,
+        offsets: [f64; 3],
+    ) -> Result<Splitting<T>, Error> {
+        let mut weight = zeros(self.order());
+        let mut diagonals: Vec<Vec<T>> = self.factors.iter().map(|_| zeros(self.order())).collect();
+        for (index, weight) in weight.iter_mut().enumerate() {
+            let node = self.shape.node(index);
+            *weight = self.weights.iter().zip(node).map(|(weights, at)| weights[at]).product();
+            for (axis, diagonal) in diagonals.iter_mut().enumerate() {
+                let own =
+                    self.factors[axis].diagonal()[node[axis]] / self.weights[axis][node[axis]];
+                diagonal[index] = (own + T::from(offsets[axis])) * *weight;
+            }
+        }
+        Splitting::new(stencil, diagonals, weight)
     }
 
     /// What the other axes contribute to x-line `row`.

@@ -137,3 +137,16 @@ fn products_and_rows_agree_with_the_stencil() {
         }
     }
 }
+
+#[test]
+fn the_splitting_has_the_conditioned_factors_as_its_lines() {
+    let axes = [axis_of(&[1.0, 2.0, 0.5, 3.0], 0.3, false), axis_of(&[0.2, 0.7, 1.0], -0.1, true)];
+    let (operator, stencil) = (Separable::new(axes.to_vec()).unwrap(), kronecker_sum(&axes));
+    let offsets = [0.25, -0.25, 0.0];
+    let splitting = operator.splitting(&stencil, offsets).unwrap();
+    for (axis, offset) in [Axis::X, Axis::Y].into_iter().zip(offsets) {
+        let expected = operator.conditioned(axis).unwrap().shifted(offset).unwrap().to_dense();
+        let line = splitting.conditioned_line(&stencil, axis, 1, 0.5).unwrap().to_dense();
+        assert!((line - expected).iter().all(|error: &f64| error.abs() < 1e-13));
+    }
+}

@@ -92,3 +92,12 @@ fn given_diagonals_leave_the_rest_and_the_corners_to_the_remainder() {
     assert!(matches!(split(2, vec![1.0; 8]), Err(Error::Length { expected: 9, found: 8, .. })));
     assert!(matches!(split(2, vec![0.0; 9]), Err(Error::Weight { index: 0, value: 0.0, .. })));
 }
+
+#[test]
+fn a_row_of_zeros_gets_the_largest_weight() {
+    let line = Shape::new(&[3]).unwrap();
+    let planes = vec![2.0, 6.0, 0.0, 0.0, -2.0, 0.0, -2.0, 0.0, 0.0];
+    let stencil = Stencil::new(line, Pattern::Star, planes).unwrap();
+    assert_eq!(Splitting::of_stencil(&stencil).weight(), [1.0, 3.0, 3.0]);
+    assert_eq!(Splitting::diagonal_weight(&Stencil::<f64>::zero(line, Pattern::Star)), [1.0; 3]);
+}

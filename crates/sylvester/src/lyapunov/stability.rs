@@ -4,7 +4,7 @@ use zolotarev_core::{Operator, Scalar, SparseMatrix};
 use zolotarev_direct as direct;
 
 use crate::Error;
-use crate::shifted::{Factorizer, Pencil, is_hermitian};
+use crate::shifted::{Factorizer, Pencil};
 
 /// Whether the pencil is certainly stable. It is an error if it certainly is not.
 pub(super) fn is_proven<T: Scalar>(
@@ -51,7 +51,7 @@ fn is_dominant<T: Scalar>(a: &SparseMatrix<T>) -> bool {
 /// the converse holds too.
 fn is_dissipative<T: Scalar>(pencil: &Pencil<T>, solver: &Factorizer<T>) -> Result<bool, Error> {
     if let Some(mass) = &pencil.mass
-        && !(is_hermitian(mass) && solver.is_definite(mass)?)
+        && !(mass.is_hermitian() && solver.is_definite(mass)?)
     {
         return match direct::sparse::lu(mass) {
             Ok(_) => Ok(false),
@@ -60,7 +60,7 @@ fn is_dissipative<T: Scalar>(pencil: &Pencil<T>, solver: &Factorizer<T>) -> Resu
         };
     }
     match solver.is_definite(&pencil.a.hermitian_part().map(|_, _, value| -value))? {
-        false if is_hermitian(&pencil.a) => Err(Error::Unstable { eigenvalue: None }),
+        false if pencil.a.is_hermitian() => Err(Error::Unstable { eigenvalue: None }),
         is_definite => Ok(is_definite),
     }
 }

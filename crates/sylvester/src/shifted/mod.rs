@@ -72,13 +72,6 @@ impl<T: Scalar> Pencil<T> {
     }
 
     pub(crate) fn is_hermitian(&self) -> bool {
-        is_hermitian(&self.a) && self.mass.as_ref().is_none_or(is_hermitian)
+        self.a.is_hermitian() && self.mass.as_ref().is_none_or(SparseMatrix::is_hermitian)
     }
-}
-
-/// Whether `matrix` equals its conjugate transpose, but for rounding in its assembly.
-pub(crate) fn is_hermitian<T: Scalar>(matrix: &SparseMatrix<T>) -> bool {
-    matrix.entries().all(|(row, column, value)| {
-        (value - matrix.get(column, row).conj()).abs() <= 4.0 * f64::EPSILON * value.abs()
-    })
 }

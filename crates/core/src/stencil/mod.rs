@@ -1,12 +1,15 @@
 //! Matrices that couple each node of a grid to its neighbours.
 
+mod assign;
+mod detect;
+
 use ndarray::{Array, ArrayView, ArrayViewD, Dimension};
-use rayon::prelude::*;
 use zolotarev_kernels::stencil::StencilView;
 use zolotarev_kernels::{vector, zeros};
 
+pub use self::assign::write_lines;
 use crate::matrix::scatter_adjoint;
-use crate::{Adjoint, Axis, Error, Matrix, Operator, Scalar, Shape};
+use crate::{Adjoint, Axis, Error, Matrix, Operator, Scalar, Shape, SparseMatrix};
 
 /// Which neighbours a stencil couples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,14 +82,24 @@ impl<T: Scalar> Stencil<T> {
             return Err(Error::Length { what: "stencil", expected, found: planes.len() });
         }
         let mut stencil = Self { shape, pattern, planes };
-        stencil.clear_outward_couplings();
-        if let Some(flat) = vector::first_non_finite(&stencil.planes) {
-            let mut index = shape.node(flat % shape.size())[..shape.dimensions()].to_vec();
-            index.push(flat / shape.size());
-            index.reverse();
-            return Err(Error::NotFinite { what: "stencil", index });
-        }
+        stencil.tidy()?;
         Ok(stencil)
+    }
+
+    /// The stencil whose coefficients are all zero.
+    pub fn zero(shape: Shape, pattern: Pattern) -> Self {
+        let pattern = if shape.dimensions() == 1 { Pattern::Star } else { pattern };
+        Self { shape, pattern, planes: zeros(pattern.offsets(shape).len() * shape.size()) }
+    }
+
+    /// The stencil with exactly the entries of `matrix`, if its unknowns are the nodes of a grid
+    /// with x running fastest.
+    ///
+    /// Of the grids that fit, this takes the one with the fewest periodic axes, and then the fewest
+    /// neighbours. Stored zeros and rows without couplings fit any. It costs about one pass over
+    /// the matrix, and far less if there is plainly no grid.
+    pub fn detect(matrix: &SparseMatrix<T>) -> Option<Self> {
+        detect::detect(matrix)
     }
 
     /// The stencil in an array of shape `(3, nx)`, `(5, ny, nx)`, `(9, ny, nx)`, `(7, nz, ny, nx)`
@@ -131,22 +144,22 @@ impl<T: Scalar> Stencil<T> {
 
     /// Stores what `rows` produces.
     pub fn from_rows(rows: &(impl StencilRows<T> + ?Sized)) -> Result<Self, Error> {
-        let (shape, pattern) = (rows.shape(), rows.pattern());
-        let (nx, points) = (shape.extent(Axis::X), pattern.offsets(shape).len());
-        let mut planes = zeros(points * shape.size());
-        let mut targets: Vec<Vec<&mut [T]>> = (0..shape.size() / nx).map(|_| Vec::new()).collect();
-        for plane in planes.chunks_exact_mut(shape.size()) {
-            targets.iter_mut().zip(plane.chunks_exact_mut(nx)).for_each(|(t, line)| t.push(line));
-        }
-        targets.into_par_iter().enumerate().with_min_len(16).for_each_init(
-            || vec![T::ZERO; points * nx],
-            |scratch, (row, targets)| {
-                for (target, source) in targets.into_iter().zip(rows.row(row, scratch)) {
-                    target.copy_from_slice(source);
-                }
-            },
-        );
-        Self::new(shape, pattern, planes)
+        let mut stencil = Self::zero(rows.shape(), rows.pattern());
+        stencil.copy_rows(rows);
+        stencil.tidy()?;
+        Ok(stencil)
+    }
+
+    /// Restores the invariants. It is an error if that takes the loss of a value that is not finite.
+    fn tidy(&mut self) -> Result<(), Error> {
+        self.clear_outward_couplings();
+        let Some(flat) = vector::first_non_finite(&self.planes) else { return Ok(()) };
+        self.planes.iter_mut().filter(|value| !value.is_finite()).for_each(|v| *v = T::ZERO);
+        let shape = self.shape;
+        let mut index = shape.node(flat % shape.size())[..shape.dimensions()].to_vec();
+        index.push(flat / shape.size());
+        index.reverse();
+        Err(Error::NotFinite { what: "stencil", index })
     }
 
     fn clear_outward_couplings(&mut self) {
@@ -219,10 +232,7 @@ impl<T: Scalar> Stencil<T> {
         let (shape, size) = (self.shape, self.shape.size());
         let mut planes = zeros(self.planes.len());
         for (target, &offset) in planes.chunks_exact_mut(size).zip(self.offsets()) {
-            let opposite = offset.map(|step| -step);
-            let Some((_, source)) = self.planes().find(|plane| plane.0 == opposite) else {
-                unreachable!("every pattern is symmetric")
-            };
+            let source = self.opposite(offset);
             for (index, entry) in target.iter_mut().enumerate() {
                 if let Some(neighbour) = shape.neighbour(shape.node(index), offset) {
                     *entry = source[shape.index(neighbour)].conj();
@@ -230,6 +240,12 @@ impl<T: Scalar> Stencil<T> {
             }
         }
         Self { shape, pattern: self.pattern, planes }
+    }
+
+    /// The plane that points the other way than `offset`.
+    pub(crate) fn opposite(&self, offset: [i8; 3]) -> &[T] {
+        let reversed = offset.map(|step| -step);
+        self.planes().find(|plane| plane.0 == reversed).expect("every pattern is symmetric").1
     }
 
     fn view(&self) -> StencilView<'_, T> {
