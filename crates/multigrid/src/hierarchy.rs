@@ -1,27 +1,29 @@
 //! The levels, and the cycle through them.
 
-use zolotarev_core::{Matrix, Shape, SingleProcess, Space, SparseMatrix, Stencil};
+use std::sync::Arc;
+
+use zolotarev_core::{Axis, Matrix, Shape, SingleProcess, Space, SparseMatrix, StencilRows};
 use zolotarev_direct::{Factorization, sparse};
 
 use crate::coarsen::{
-    COARSE_UPWINDING, COARSEST_UPWINDING, Interpolation, axes_to_halve, galerkin, upwinded,
+    self, COARSE_UPWINDING, COARSEST_UPWINDING, Interpolation, axes_to_halve, coarsen, upwinded,
 };
 use crate::field::Field;
 use crate::lanes::Real;
-use crate::level::{LineSmoother, StepSmoother};
+use crate::level::{LineSmoother, StepSmoother, Turn};
 use crate::parallel::both;
 use crate::rows::{Rows, samples};
-use crate::{Cycle, Error, MultigridOptions};
+use crate::{Cycle, Error, MultigridOptions, Smoother};
 
-/// The right-hand side and the iterate on one grid.
-struct Vectors<F> {
+/// `A u = b` on one grid.
+struct System<F> {
+    a: Rows<F>,
     b: Field<F>,
     u: Field<F>,
 }
 
-/// A grid that has a coarser one.
+/// What a grid needs if it has a coarser one.
 struct Level<F> {
-    operator: Rows<F>,
     smoother: Sweep<F>,
     /// One for each axis that is halved, with a vector on each grid between them.
     transfers: Vec<Interpolation<F>>,
@@ -31,93 +33,106 @@ struct Level<F> {
 
 enum Sweep<F> {
     Lines(LineSmoother<F>),
-    Steps(StepSmoother),
+    /// The steps are there once the level has been updated.
+    Steps(Arc<dyn Smoother>, Option<StepSmoother>),
 }
 
 pub(crate) struct Hierarchy<F> {
     levels: Vec<Level<F>>,
     /// One more than there are levels.
-    vectors: Vec<Vectors<F>>,
-    coarsest: Factorization<f64>,
+    systems: Vec<System<F>>,
+    /// There unless the last update failed.
+    coarsest: Option<Factorization<f64>>,
     coarsest_vector: Vec<f64>,
     /// The operators are held multiplied by this, which brings their diagonals near +1.
     scale: f64,
-    sweeps: [usize; 2],
+    options: MultigridOptions,
 }
 
 impl<F: Real> Hierarchy<F> {
-    pub(crate) fn new(stencil: &Stencil<f64>, options: &MultigridOptions) -> Result<Self, Error> {
-        let scale = unit_scale(stencil);
-        let mut rows = Rows::finest(stencil, scale);
+    /// The hierarchy for a stencil with this grid and these offsets, before its first update.
+    pub(crate) fn empty(shape: Shape, offsets: &[[i8; 3]], options: &MultigridOptions) -> Self {
+        Self {
+            levels: Vec::new(),
+            systems: vec![System::new(Rows::zeros(shape, offsets.to_vec(), 0))],
+            coarsest: None,
+            coarsest_vector: Vec::new(),
+            scale: 1.0,
+            options: options.clone(),
+        }
+    }
+
+    /// Computes every level from `stencil`, in the storage that it has if the same axes are halved.
+    pub(crate) fn update(&mut self, stencil: &dyn StencilRows<f64>) -> Result<(), Error> {
+        (self.coarsest, self.scale) = (None, unit_scale(stencil));
+        self.systems[0].a.load(stencil, self.scale);
         // Small enough to cost nothing, and large enough to resolve the shape of a flow.
         let coarsest_size = (stencil.shape().size() / 256).clamp(16, 300);
-        let (mut levels, mut vectors) = (Vec::new(), Vec::new());
-        loop {
-            let shape = rows.layout.shape;
-            vectors.push(Vectors { b: Field::new(shape), u: Field::new(shape) });
-            let axes = axes_to_halve(&rows);
-            if shape.size() <= coarsest_size || axes.is_empty() {
-                break;
+        for depth in 0.. {
+            let shape = self.systems[depth].a.layout.shape;
+            let axes = axes_to_halve(&self.systems[depth].a);
+            let is_coarsest = shape.size() <= coarsest_size || axes.is_empty();
+            if is_coarsest || !self.levels.get(depth).is_some_and(|level| level.halves(&axes)) {
+                self.levels.truncate(depth);
+                self.systems.truncate(depth + 1);
+                if is_coarsest {
+                    break;
+                }
+                self.add_level(&axes);
             }
             let _span = tracing::debug_span!("level", %shape).entered();
-            let upwinding = if levels.is_empty() { 0.0 } else { COARSE_UPWINDING };
-            let mut transfers = Vec::new();
-            let coarsen = || {
-                let mut halve = |rows: &Rows<F>, axis| {
-                    let interpolation = Interpolation::new(rows, axis);
-                    let coarse = galerkin(rows, &interpolation);
-                    transfers.push(interpolation);
-                    coarse
-                };
-                let first = halve(&rows, axes[0]);
-                axes[1..].iter().fold(first, |rows, &axis| halve(&rows, axis))
+            let [fine, coarse, ..] = &mut self.systems[depth..] else {
+                unreachable!("a level has a coarser grid")
             };
-            let smoother = || match &options.smoother {
-                None => Ok(Sweep::Lines(LineSmoother::new(&rows, upwinding))),
-                Some(smoother) => {
-                    StepSmoother::new(upwinded(&rows, 1.0)?, &**smoother).map(Sweep::Steps)
-                }
-            };
-            let (smoother, coarse) = both(shape.size(), smoother, coarsen);
-            let smoother = smoother?;
-            let between =
-                transfers[1..].iter().map(|transfer| Field::new(transfer.halving.fine)).collect();
-            let operator = std::mem::replace(&mut rows, coarse);
-            levels.push(Level { operator, smoother, transfers, between, work: Field::new(shape) });
+            self.levels[depth].update(&fine.a, &mut coarse.a)?;
         }
-        let coarsest = factorise(&rows, if levels.is_empty() { 0.0 } else { COARSEST_UPWINDING })?;
-        Ok(Self {
-            levels,
-            vectors,
-            coarsest_vector: vec![0.0; rows.layout.shape.size()],
-            coarsest,
-            scale,
-            sweeps: options.sweeps,
-        })
+        let rows = &self.systems[self.levels.len()].a;
+        let upwinding = if self.levels.is_empty() { 0.0 } else { COARSEST_UPWINDING };
+        self.coarsest_vector.resize(rows.layout.shape.size(), 0.0);
+        self.coarsest = Some(factorise(rows, upwinding)?);
+        Ok(())
+    }
+
+    fn add_level(&mut self, axes: &[Axis]) {
+        let fine = &self.systems[self.levels.len()].a;
+        let upwinding = if self.levels.is_empty() { 0.0 } else { COARSE_UPWINDING };
+        let smoother = match &self.options.smoother {
+            None => Sweep::Lines(LineSmoother::zeros(fine, upwinding)),
+            Some(smoother) => Sweep::Steps(smoother.clone(), None),
+        };
+        let (transfers, coarse) = coarsen::allocate(fine, axes);
+        let between =
+            transfers[1..].iter().map(|transfer| Field::new(transfer.halving.fine)).collect();
+        let work = Field::new(fine.layout.shape);
+        self.levels.push(Level { smoother, transfers, between, work });
+        self.systems.push(System::new(coarse));
     }
 
     pub(crate) fn shapes(&self) -> Vec<Shape> {
-        self.vectors.iter().map(|vectors| vectors.b.layout.shape).collect()
+        self.systems.iter().map(|system| system.a.layout.shape).collect()
     }
 
     /// `u = M⁻¹ r`, or `u += M⁻¹ r` if `add`, where `M⁻¹` is one cycle from zero.
     pub(crate) fn apply(&mut self, cycle: Cycle, r: &[f64], add: bool, u: &mut [f64]) {
+        if self.coarsest.is_none() {
+            return u.fill(f64::NAN);
+        }
         // A power of two near the root mean square keeps every number in range, and is exact.
         let unit = binade((&SingleProcess as &dyn Space).norm(r) / (r.len() as f64).sqrt());
-        self.vectors[0].b.load(r, unit.recip(), false);
+        self.systems[0].b.load(r, unit.recip(), false);
         self.visit(0, cycle, true);
-        self.vectors[0].u.store(unit * self.scale, add, u);
+        self.systems[0].u.store(unit * self.scale, add, u);
     }
 
     fn visit(&mut self, depth: usize, cycle: Cycle, mut is_zero: bool) {
         let Some(level) = self.levels.get_mut(depth) else {
             return self.solve_coarsest();
         };
-        let [fine, coarse, ..] = &mut self.vectors[depth..] else {
+        let [fine, coarse, ..] = &mut self.systems[depth..] else {
             unreachable!("a level has a coarser grid")
         };
-        for _ in 0..self.sweeps[0] {
-            level.smooth(fine, is_zero);
+        for _ in 0..self.options.sweeps[0] {
+            level.smooth(Turn::Before, fine, is_zero);
             is_zero = false;
         }
         level.restrict(fine, is_zero, &mut coarse.b);
@@ -132,41 +147,68 @@ impl<F: Real> Hierarchy<F> {
         }
 
         let level = &mut self.levels[depth];
-        let [fine, coarse, ..] = &mut self.vectors[depth..] else {
+        let [fine, coarse, ..] = &mut self.systems[depth..] else {
             unreachable!("a level has a coarser grid")
         };
         level.interpolate(&coarse.u, is_zero, &mut fine.u);
-        for _ in 0..self.sweeps[1] {
-            level.smooth(fine, false);
+        for _ in 0..self.options.sweeps[1] {
+            level.smooth(Turn::After, fine, false);
         }
     }
 
     fn solve_coarsest(&mut self) {
-        let Vectors { b, u } = &mut self.vectors[self.levels.len()];
-        b.store(1.0, false, &mut self.coarsest_vector);
-        if self.coarsest.solve(&mut self.coarsest_vector).is_err() {
-            self.coarsest_vector.fill(f64::NAN);
+        let System { b, u, .. } = &mut self.systems[self.levels.len()];
+        let vector = &mut self.coarsest_vector;
+        b.store(1.0, false, vector);
+        if self.coarsest.as_mut().is_none_or(|factors| factors.solve(vector).is_err()) {
+            vector.fill(f64::NAN);
         }
-        u.load(&self.coarsest_vector, 1.0, false);
+        u.load(vector, 1.0, false);
+    }
+}
+
+impl<F: Real> System<F> {
+    fn new(a: Rows<F>) -> Self {
+        Self { b: Field::new(a.layout.shape), u: Field::new(a.layout.shape), a }
     }
 }
 
 impl<F: Real> Level<F> {
-    fn smooth(&mut self, Vectors { b, u }: &mut Vectors<F>, is_zero: bool) {
+    fn halves(&self, axes: &[Axis]) -> bool {
+        self.transfers.iter().map(|transfer| &transfer.halving.axis).eq(axes)
+    }
+
+    /// Computes the smoother and the transfers of `fine`, and the `coarse` operator.
+    fn update(&mut self, fine: &Rows<F>, coarse: &mut Rows<F>) -> Result<(), Error> {
+        let smoother = || {
+            match &mut self.smoother {
+                Sweep::Lines(lines) => lines.update(fine),
+                Sweep::Steps(smoother, steps) => {
+                    *steps = None;
+                    *steps = Some(StepSmoother::new(upwinded(fine, 1.0)?, &**smoother)?);
+                }
+            }
+            Ok(())
+        };
+        both(fine.layout.shape.size(), smoother, || coarsen(fine, &mut self.transfers, coarse)).0
+    }
+
+    fn smooth(&mut self, turn: Turn, System { a, b, u }: &mut System<F>, is_zero: bool) {
         match &mut self.smoother {
-            Sweep::Lines(lines) => lines.smooth(&self.operator, is_zero, b, u, &mut self.work),
-            Sweep::Steps(steps) if is_zero => steps.correct(b, false, u),
-            Sweep::Steps(steps) => {
-                self.operator.residual(b, u, &mut self.work);
-                steps.correct(&self.work, true, u);
+            Sweep::Lines(lines) => lines.smooth(a, is_zero, b, u, &mut self.work),
+            Sweep::Steps(_, None) => unreachable!("a cycle follows an update that succeeded"),
+            Sweep::Steps(_, Some(steps)) if is_zero => steps.correct(turn, b, false, u),
+            Sweep::Steps(_, Some(steps)) => {
+                a.residual(b, u, &mut self.work);
+                steps.correct(turn, &self.work, true, u);
             }
         }
     }
 
     /// `coarse = Pᵀ (b - A u)`.
-    fn restrict(&mut self, fine: &Vectors<F>, is_zero: bool, coarse: &mut Field<F>) {
+    fn restrict(&mut self, fine: &System<F>, is_zero: bool, coarse: &mut Field<F>) {
         if !is_zero {
-            self.operator.residual(&fine.b, &fine.u, &mut self.work);
+            fine.a.residual(&fine.b, &fine.u, &mut self.work);
         }
         let mut source = if is_zero { &fine.b } else { &self.work };
         for (transfer, target) in self.transfers.iter().zip(self.between.iter_mut().chain([coarse]))
@@ -196,9 +238,15 @@ fn binade(size: f64) -> f64 {
 }
 
 /// The factor that brings the typical diagonal entry near +1.
-fn unit_scale(stencil: &Stencil<f64>) -> f64 {
-    let mut diagonal: Vec<f64> =
-        samples(stencil.shape().size()).map(|node| stencil.centre()[node]).collect();
+fn unit_scale(stencil: &dyn StencilRows<f64>) -> f64 {
+    let (shape, nx) = (stencil.shape(), stencil.shape().extent(Axis::X));
+    let (mut scratch, mut diagonal) =
+        (vec![0.0; stencil.pattern().offsets(shape).len() * nx], vec![]);
+    let nodes: Vec<usize> = samples(shape.size()).collect();
+    for nodes in nodes.chunk_by(|a, b| a / nx == b / nx) {
+        let centre = stencil.row(nodes[0] / nx, &mut scratch)[0];
+        diagonal.extend(nodes.iter().map(|node| centre[node % nx]));
+    }
     diagonal.sort_by(f64::total_cmp);
     let median = diagonal[diagonal.len() / 2];
     if median == 0.0 { 1.0 } else { binade(median.abs()).recip().copysign(median) }

@@ -1,6 +1,6 @@
 //! Sixteen numbers of the working precision, which the compiler keeps in vector registers.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::Pod;
 use num_traits::{AsPrimitive, Float};
@@ -45,7 +45,12 @@ pub(crate) struct Lanes<F>(pub(crate) [F; LANES]);
 impl<F: Real> Lanes<F> {
     #[inline(always)]
     pub(crate) fn zero() -> Self {
-        Self([F::zero(); LANES])
+        Self::splat(F::zero())
+    }
+
+    #[inline(always)]
+    pub(crate) fn splat(value: F) -> Self {
+        Self([value; LANES])
     }
 
     #[inline(always)]
@@ -54,6 +59,55 @@ impl<F: Real> Lanes<F> {
         lanes.0.copy_from_slice(&values[start..start + LANES]);
         lanes
     }
+
+    #[inline(always)]
+    pub(crate) fn store(self, values: &mut [F], start: usize) {
+        values[start..start + LANES].copy_from_slice(&self.0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn add_to(self, values: &mut [F], start: usize) {
+        (Self::load(values, start) + self).store(values, start);
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_fn(mut value: impl FnMut(usize) -> F) -> Self {
+        let mut lanes = Self::zero();
+        for lane in 0..LANES {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
+    }
+
+    /// The same numbers in another precision.
+    #[inline(always)]
+    pub(crate) fn cast<G: Real>(self) -> Lanes<G> {
+        Lanes::from_fn(|lane| G::rounded(self.0[lane].as_()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn positive_part(self) -> Self {
+        Self::from_fn(|lane| positive_part(self.0[lane]))
+    }
+}
+
+#[inline(always)]
+pub(crate) fn positive_part<F: Real>(value: F) -> F {
+    if value > F::zero() { value } else { F::zero() }
+}
+
+/// Copies whole registers to the start of `to`. A line is too short to pay for a call.
+#[inline(always)]
+pub(crate) fn copy<F: Real>(from: &[F], to: &mut [F]) {
+    for at in registers(from.len()) {
+        Lanes::load(from, at).store(to, at);
+    }
+}
+
+/// Where each register starts on a line of `width` numbers.
+#[inline(always)]
+pub(crate) fn registers(width: usize) -> impl Iterator<Item = usize> {
+    (0..width / LANES).map(|register| register * LANES)
 }
 
 macro_rules! operator {
@@ -72,7 +126,7 @@ macro_rules! operator {
     )*};
 }
 
-operator!(Add::add, Sub::sub, Mul::mul);
+operator!(Add::add, Sub::sub, Mul::mul, Div::div);
 
 /// Starts moving the register at `values[index]` into the cache. It may lie outside the slice, and
 /// a wrapped `index` points before it.

@@ -19,11 +19,13 @@
 //! The grid is halved an axis at a time, with interpolation weighted by the operator's own
 //! conductances and Galerkin coarse operators. Each level is smoothed by an incomplete factorisation
 //! by x-lines, or by any [`Smoother`]. A cycle costs a fixed multiple of the number of nodes.
+//! [`Cycles`] carries it over to complex stencils.
 //!
 //! The operator should be elliptic, with a diagonal of one sign. It may be singular with the
 //! constants as its null space. A node that its own equation fixes must not appear in the others.
 
 mod coarsen;
+mod cycles;
 mod error;
 mod field;
 mod hierarchy;
@@ -36,9 +38,10 @@ mod smoothers;
 
 use std::fmt;
 
-use zolotarev_core::{Operator, Preconditioner, Shape, Stencil};
+use zolotarev_core::{Pattern, Preconditioner, Shape, Stencil, StencilRows};
 use zolotarev_stationary::Step;
 
+pub use cycles::Cycles;
 pub use error::Error;
 use hierarchy::Hierarchy;
 pub use options::{Cycle, MultigridOptions, Precision};
@@ -48,7 +51,7 @@ pub use zolotarev_stationary;
 
 /// A hierarchy of grids. One cycle through it is a [`Step`] and a [`Preconditioner`].
 pub struct Multigrid {
-    order: usize,
+    grid: (Shape, Pattern),
     cycle: Cycle,
     hierarchy: Precise,
 }
@@ -61,12 +64,47 @@ enum Precise {
 impl Multigrid {
     /// Builds the hierarchy, which keeps no reference to `stencil`.
     pub fn new(stencil: &Stencil<f64>, options: &MultigridOptions) -> Result<Self, Error> {
-        let _span = tracing::debug_span!("multigrid", shape = %stencil.shape()).entered();
+        Self::from_rows(stencil, options)
+    }
+
+    /// Takes new coefficients on the same grid and pattern, and becomes what [`new`](Self::new)
+    /// would build from them.
+    ///
+    /// With the built-in smoother it allocates only scratch space for a few layers of the grid, unless
+    /// the anisotropy has changed so much that other axes are halved.
+    ///
+    /// # Errors
+    /// [`Error::Mismatch`] changes nothing. After any other error, cycles give NaN until an update
+    /// succeeds.
+    pub fn update(&mut self, stencil: &Stencil<f64>) -> Result<(), Error> {
+        self.update_from_rows(stencil)
+    }
+
+    fn from_rows(
+        stencil: &dyn StencilRows<f64>,
+        options: &MultigridOptions,
+    ) -> Result<Self, Error> {
+        let grid @ (shape, pattern) = (stencil.shape(), stencil.pattern());
+        let offsets = pattern.offsets(shape);
         let hierarchy = match options.precision {
-            Precision::Single => Precise::Single(Hierarchy::new(stencil, options)?),
-            Precision::Double => Precise::Double(Hierarchy::new(stencil, options)?),
+            Precision::Single => Precise::Single(Hierarchy::empty(shape, offsets, options)),
+            Precision::Double => Precise::Double(Hierarchy::empty(shape, offsets, options)),
         };
-        Ok(Self { order: stencil.order(), cycle: options.cycle, hierarchy })
+        let mut multigrid = Self { grid, cycle: options.cycle, hierarchy };
+        multigrid.update_from_rows(stencil)?;
+        Ok(multigrid)
+    }
+
+    fn update_from_rows(&mut self, stencil: &dyn StencilRows<f64>) -> Result<(), Error> {
+        let _span = tracing::debug_span!("multigrid", shape = %stencil.shape()).entered();
+        let (expected, found) = (self.grid, (stencil.shape(), stencil.pattern()));
+        if found != expected {
+            return Err(Error::Mismatch { expected, found });
+        }
+        match &mut self.hierarchy {
+            Precise::Single(hierarchy) => hierarchy.update(stencil),
+            Precise::Double(hierarchy) => hierarchy.update(stencil),
+        }
     }
 
     /// Changes the cycle. Nothing is set up again.
@@ -83,7 +121,7 @@ impl Multigrid {
     }
 
     fn apply(&mut self, r: &[f64], add: bool, u: &mut [f64]) {
-        assert!(r.len() == self.order && u.len() == self.order);
+        assert!(r.len() == self.order() && u.len() == self.order());
         match &mut self.hierarchy {
             Precise::Single(hierarchy) => hierarchy.apply(self.cycle, r, add, u),
             Precise::Double(hierarchy) => hierarchy.apply(self.cycle, r, add, u),
@@ -99,7 +137,7 @@ impl Preconditioner<f64> for Multigrid {
 
 impl Step<f64> for Multigrid {
     fn order(&self) -> usize {
-        self.order
+        self.grid.0.size()
     }
 
     fn step(&mut self, _: &[f64], r: &mut [f64], u: &mut [f64]) {

@@ -60,7 +60,8 @@ impl MultigridOptions {
     }
 
     /// Sets the sweeps before and after each coarse correction; if both are 0, one is taken after.
-    /// Equal numbers make the V- and W-cycles of a symmetric operator symmetric.
+    /// Equal numbers make the V- and W-cycles of a symmetric operator symmetric, with every
+    /// smoother of this crate and to the rounding of the [`Precision`]. The F-cycle never is.
     #[must_use]
     pub fn with_sweeps(self, before: usize, after: usize) -> Self {
         Self { sweeps: [before, after.max(usize::from(before == 0))], ..self }
@@ -69,6 +70,12 @@ impl MultigridOptions {
     /// Smooths by `smoother` and not by the incomplete line factorisation.
     #[must_use]
     pub fn with_smoother(self, smoother: impl Smoother + 'static) -> Self {
-        Self { smoother: Some(Arc::new(smoother)), ..self }
+        self.with_shared_smoother(Arc::new(smoother))
+    }
+
+    /// The same for a smoother that is already shared.
+    #[must_use]
+    pub fn with_shared_smoother(self, smoother: Arc<dyn Smoother>) -> Self {
+        Self { smoother: Some(smoother), ..self }
     }
 }

@@ -5,8 +5,11 @@ use zolotarev_kernels::internal::{threads, vectorized};
 /// Arrays with fewer numbers than this stay on the calling thread.
 const THRESHOLD: usize = 1 << 14;
 
+/// A task that needs scratch space takes at least this many lines, to pay for making it.
+const LINES_PER_SCRATCH: usize = 32;
+
 /// Runs `body` for each `length` numbers of `values`, compiled for the widest instruction set.
-/// What it calls must be `#[inline(always)]`. Each task has its own clone of the `with` value.
+/// What it calls must be `#[inline(always)]`. Each task evaluates the `with` expression anew.
 macro_rules! for_lines {
     ($values:expr, $length:expr, |$line:pat_param, $target:pat_param| $body:expr) => {
         for_lines!($values, $length, with(), |(), $line, $target| $body)
@@ -15,7 +18,7 @@ macro_rules! for_lines {
         $crate::parallel::each_line(
             $values,
             $length,
-            &$scratch,
+            || $scratch,
             #[inline(always)]
             |$own, $line, $target| $body,
         )
@@ -24,15 +27,16 @@ macro_rules! for_lines {
 
 pub(crate) use for_lines;
 
-pub(crate) fn each_line<T: Send, S: Clone + Sync>(
+pub(crate) fn each_line<T: Send, S>(
     values: &mut [T],
     length: usize,
-    scratch: &S,
+    scratch: impl Fn() -> S + Sync,
     work: impl Fn(&mut S, usize, &mut [T]) + Sync,
 ) {
-    let per_task = THRESHOLD.max(values.len() / 64).div_ceil(length);
+    let fewest = if size_of::<S>() == 0 { 1 } else { LINES_PER_SCRATCH };
+    let per_task = THRESHOLD.max(values.len() / 64).div_ceil(length).max(fewest);
     let task = |index: usize, lines: &mut [T]| {
-        let mut scratch = scratch.clone();
+        let mut scratch = scratch();
         vectorized(
             #[inline(always)]
             || {

@@ -4,7 +4,7 @@
 //! Rounding then changes each conductance a little. Rounding the diagonal would add a reaction that
 //! can outweigh the lowest eigenvalue, and hide whether the operator is singular.
 
-use zolotarev_core::{Shape, Stencil};
+use zolotarev_core::{Shape, StencilRows};
 use zolotarev_kernels::internal::Aligned;
 
 use crate::field::{Field, Layout};
@@ -27,52 +27,46 @@ pub(crate) struct Rows<F> {
 }
 
 impl<F: Real> Rows<F> {
-    /// The operator with no entry yet.
-    pub(crate) fn zeros(shape: Shape, offsets: Vec<[i8; 3]>) -> Self {
+    /// The operator with no entry yet, whose storage can hold at least `room` numbers.
+    pub(crate) fn zeros(shape: Shape, offsets: Vec<[i8; 3]>, room: usize) -> Self {
         let layout = Layout::new(shape);
-        Self {
-            layout,
-            entries: Aligned::zeros(layout.lines * offsets.len() * layout.width()),
-            offsets,
-        }
+        let entries = Aligned::zeros(room.max(layout.lines * offsets.len() * layout.width()));
+        Self { layout, offsets, entries }
     }
 
     /// All entries, and how many of them belong to one line.
     pub(crate) fn entries_mut(&mut self) -> (&mut [F], usize) {
-        (&mut self.entries, self.offsets.len() * self.layout.width())
+        let length = self.offsets.len() * self.layout.width();
+        (&mut self.entries[..self.layout.lines * length], length)
     }
 
-    /// `scale` times `stencil`.
-    pub(crate) fn finest(stencil: &Stencil<f64>, scale: f64) -> Self {
-        let mut rows = Self::zeros(stencil.shape(), stencil.offsets().to_vec());
-        let sums = vec![0.0; rows.layout.nx];
-        let (entries, length) = rows.entries_mut();
-        for_lines!(entries, length, with sums, |sums, line, planes| Self::round_line(stencil, scale, line, sums, planes));
-        rows
+    /// The storage, as workspace until the entries are written.
+    pub(crate) fn room(&mut self) -> &mut [F] {
+        &mut self.entries
+    }
+
+    /// Becomes `scale` times `stencil`, which has the same grid and offsets.
+    pub(crate) fn load(&mut self, stencil: &dyn StencilRows<f64>, scale: f64) {
+        let (nx, points) = (self.layout.nx, self.offsets.len());
+        let (entries, length) = self.entries_mut();
+        for_lines!(entries, length, with vec![0.0; (points + 1) * nx], |scratch, line, planes| {
+            let (exact_sums, scratch) = scratch.split_at_mut(nx);
+            Self::round_line(&stencil.row(line, scratch), scale, exact_sums, planes);
+        });
     }
 
     #[inline(always)]
-    fn round_line(
-        stencil: &Stencil<f64>,
-        scale: f64,
-        line: usize,
-        exact_sums: &mut [f64],
-        planes: &mut [F],
-    ) {
-        let (nx, width) = (exact_sums.len(), Layout::width_of(stencil.shape()));
+    fn round_line(given: &[&[f64]], scale: f64, exact_sums: &mut [f64], planes: &mut [F]) {
+        let width = planes.len() / given.len();
         let (sums, couplings) = planes.split_at_mut(width);
-        let centre = &stencil.centre()[line * nx..][..nx];
-        exact_sums.copy_from_slice(centre);
-        for ((_, given), rounded) in stencil.planes().skip(1).zip(couplings.chunks_exact_mut(width))
-        {
-            for ((rounded, sum), given) in
-                rounded.iter_mut().zip(&mut *exact_sums).zip(&given[line * nx..])
-            {
+        exact_sums.copy_from_slice(given[0]);
+        for (given, rounded) in given[1..].iter().zip(couplings.chunks_exact_mut(width)) {
+            for ((rounded, sum), given) in rounded.iter_mut().zip(&mut *exact_sums).zip(*given) {
                 *rounded = F::rounded(scale * given);
                 *sum += given;
             }
         }
-        for ((rounded, sum), centre) in sums.iter_mut().zip(&*exact_sums).zip(centre) {
+        for ((rounded, sum), centre) in sums.iter_mut().zip(&*exact_sums).zip(given[0]) {
             *rounded =
                 F::rounded(if sum.abs() <= ROUNDING * centre.abs() { 0.0 } else { scale * sum });
         }

@@ -2,14 +2,16 @@
 
 use zolotarev_core::{Axis, Shape};
 
-use crate::lanes::Real;
-
 /// A node of the fine axis, seen from a coarse one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Place {
     Before,
     Centre,
     After,
+}
+
+impl Place {
+    pub(crate) const ALL: [Self; 3] = [Self::Before, Self::Centre, Self::After];
 }
 
 /// Every second node along one axis.
@@ -74,45 +76,5 @@ impl Halving {
             node[self.axis.index()] = self.node(node[self.axis.index()], place)?;
         }
         Some(node[2] * self.fine.extents()[1] + node[1])
-    }
-
-    /// The values at `place` for each node of the coarse `line`, and zero where there is no such
-    /// node. `fine` gives the values on a fine line.
-    #[inline(always)]
-    pub(crate) fn gather<'a, F: Real>(
-        &self,
-        fine: impl Fn(usize) -> &'a [F],
-        line: usize,
-        place: Place,
-        scratch: &'a mut [F],
-    ) -> &'a [F] {
-        match self.line(line, place) {
-            Some(line) => self.pick(fine(line), place, scratch),
-            None => {
-                scratch.fill(F::zero());
-                scratch
-            }
-        }
-    }
-
-    /// The same from the fine line that holds `place`. The padding of `scratch` stays as it is.
-    #[inline(always)]
-    pub(crate) fn pick<'a, F: Real>(
-        &self,
-        values: &'a [F],
-        place: Place,
-        scratch: &'a mut [F],
-    ) -> &'a [F] {
-        if self.axis != Axis::X {
-            return values;
-        }
-        // Only the first and the last node can lack a neighbour.
-        let (last, start) = (self.coarse.extents()[0] - 1, 1 + self.first + place as usize);
-        let pairs = values[start..].as_chunks::<2>().0;
-        scratch[1..=last].iter_mut().zip(pairs).for_each(|(to, pair)| *to = pair[0]);
-        for end in [0, last] {
-            scratch[end] = self.node(end, place).map_or(F::zero(), |node| values[node]);
-        }
-        scratch
     }
 }

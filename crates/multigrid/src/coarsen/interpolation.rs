@@ -8,9 +8,11 @@
 use zolotarev_core::Axis;
 use zolotarev_kernels::internal::Aligned;
 
+use super::galerkin::Lines;
 use super::halving::{Halving, Place};
+use super::neighbourhood::{Neighbourhood, Neighbourhoods};
 use crate::field::Layout;
-use crate::lanes::Real;
+use crate::lanes::{Lanes, Real, positive_part, registers};
 use crate::parallel::for_lines;
 use crate::rows::{Rows, SUMS};
 
@@ -26,16 +28,27 @@ pub(crate) struct Interpolation<F> {
 }
 
 impl<F: Real> Interpolation<F> {
-    pub(crate) fn new(rows: &Rows<F>, axis: Axis) -> Self {
-        let halving = Halving::new(rows.layout.shape, axis);
+    /// The interpolation with no weights yet.
+    pub(crate) fn zeros(halving: Halving) -> Self {
         let coarse = Layout::new(halving.coarse);
-        let width = coarse.width();
-        let scratch = vec![F::zero(); 2 * width];
-        let mut links = Aligned::<F>::zeros(2 * coarse.lines * width);
-        for_lines!(&mut links, 2 * width, with scratch, |scratch, line, links| conductances(rows, &halving, line, &mut scratch[..width], links));
-        let mut values = Aligned::<F>::zeros(4 * coarse.lines * width);
-        for_lines!(&mut values, 4 * width, with scratch, |scratch, line, values| weights(rows, &halving, &links, line, scratch, values));
-        Self { halving, values }
+        Self { halving, values: Aligned::zeros(4 * coarse.lines * coarse.width()) }
+    }
+
+    /// The numbers of workspace that [`update`](Self::update) needs.
+    pub(crate) fn workspace(&self) -> usize {
+        self.values.len()
+    }
+
+    /// Takes the weights from the operator that `rows` becomes under the `earlier` interpolations.
+    pub(crate) fn update(&mut self, rows: &Rows<F>, earlier: &[Self], workspace: &mut [F]) {
+        let (halving, links) = (self.halving, &mut workspace[..self.values.len()]);
+        let width = Layout::width_of(halving.coarse);
+        for_lines!(links, 4 * width, with Neighbourhoods::new(Lines::new(rows, earlier), halving), |fine, line, links| {
+            conductances(&fine.of(line), &halving, line, links)
+        });
+        for_lines!(&mut self.values, 4 * width, with Aligned::zeros(width), |far, line, values| {
+            weights(&halving, links, line, far, values)
+        });
     }
 
     /// `[weight before, weight after, deficit before, deficit after]` on a coarse line.
@@ -52,77 +65,81 @@ impl<F: Real> Interpolation<F> {
     }
 }
 
-#[inline(always)]
-fn positive_part<F: Real>(value: F) -> F {
-    if value > F::zero() { value } else { F::zero() }
-}
-
-/// The conductance of each coarse node's link to the dropped node before it, then after it.
+/// The conductance of each coarse node's link to the dropped node before it and after it, and then
+/// the row sums of those two.
 #[inline(always)]
 fn conductances<F: Real>(
-    rows: &Rows<F>,
+    fine: &Neighbourhood<'_, F>,
     halving: &Halving,
     line: usize,
-    scratch: &mut [F],
     links: &mut [F],
 ) {
-    let (coarse, width, zero) = (Layout::new(halving.coarse), scratch.len(), F::zero());
-    for (links, (place, step)) in links.chunks_exact_mut(width).zip(SIDES) {
-        // Reading a fresh page before writing it would fault twice.
-        links.fill(zero);
+    let (nx, width) = (halving.coarse.extents()[0], links.len() / 4);
+    let (links, sums) = links.split_at_mut(2 * width);
+    let sides = links.chunks_exact_mut(width).zip(sums.chunks_exact_mut(width));
+    for (side, ((links, sums), (place, step))) in sides.zip(SIDES).enumerate() {
+        fine.fetch(side, 2);
+        links.fill(F::zero());
+        sums.copy_from_slice(fine.plane(SUMS, place));
         if halving.line(line, place).is_none() {
             continue;
         }
-        for (plane, offset) in rows.offsets.iter().enumerate() {
-            let from = match offset[halving.axis.index()] {
+        for (plane, offset) in fine.offsets.iter().enumerate() {
+            let couplings = match offset[halving.axis.index()] {
                 0 => continue,
-                towards if towards == step => Place::Centre,
-                _ => place,
+                towards if towards == step => fine.plane(plane, Place::Centre),
+                _ => fine.plane(plane, place),
             };
-            let couplings = halving.gather(|line| rows.line(plane, line), line, from, scratch);
-            links.iter_mut().zip(couplings).for_each(|(link, &a)| *link = *link + a);
+            for at in registers(width) {
+                Lanes::load(couplings, at).add_to(links, at);
+            }
         }
-        links.iter_mut().for_each(|link| *link = positive_part(F::rounded(-0.5) * *link));
-        let end = if step < 0 { 0 } else { coarse.nx - 1 };
+        for at in registers(width) {
+            let mean = Lanes::splat(F::rounded(-0.5)) * Lanes::load(links, at);
+            mean.positive_part().store(links, at);
+        }
+        let end = if step < 0 { 0 } else { nx - 1 };
         if halving.axis == Axis::X && halving.node(end, place).is_none() {
-            links[end] = zero;
+            links[end] = F::zero();
+        }
+        if nx < width {
+            (links[nx], sums[nx]) = (F::zero(), F::zero());
         }
     }
 }
 
 /// One line of an [`Interpolation`], from the [`conductances`] of all.
 #[inline(always)]
-fn weights<F: Real>(
-    rows: &Rows<F>,
-    halving: &Halving,
-    links: &[F],
-    line: usize,
-    scratch: &mut [F],
-    values: &mut [F],
-) {
+fn weights<F: Real>(halving: &Halving, links: &[F], line: usize, far: &mut [F], values: &mut [F]) {
     let (coarse, axis, zero) = (Layout::new(halving.coarse), halving.axis, F::zero());
     let width = coarse.width();
-    let link = |line: usize, side: usize| &links[(2 * line + side) * width..][..width];
-    let (far, sums) = scratch.split_at_mut(width);
+    let link = |line: usize, plane: usize| &links[(4 * line + plane) * width..][..width];
     let (weights, deficits) = values.split_at_mut(2 * width);
     let sides = weights.chunks_exact_mut(width).zip(deficits.chunks_exact_mut(width));
-    for (side, ((weights, deficits), (place, step))) in sides.zip(SIDES).enumerate() {
+    for (side, ((weights, deficits), (_, step))) in sides.zip(SIDES).enumerate() {
         // The dropped node's other link belongs to the next coarse node.
         let [along, across @ ..] = Axis::ALL.map(|other| if other == axis { step } else { 0 });
         match coarse.around(line).line(across) {
             Some(next) => coarse.shift(link(next, 1 - side), along, far),
             None => far.fill(zero),
         }
-        let sums = halving.gather(|line| rows.line(SUMS, line), line, place, sums);
-        let (near, far, sums) = (link(line, side), &far[..width], &sums[..width]);
-        for i in 0..width {
+        for at in registers(width) {
+            let (near, far) = (Lanes::load(link(line, side), at), Lanes::load(far, at));
+            let sums = Lanes::load(link(line, 2 + side), at);
             // A row sum is a coupling to something that was eliminated. Where one link
             // is missing, it stands for that link; elsewhere it belongs to another axis.
-            let (sum, gap) = (positive_part(sums[i]), (near[i] - far[i]).abs());
-            let wall = if sum < gap || near[i] == zero || far[i] == zero { sum } else { gap };
-            let total = near[i] + far[i] + wall;
-            let inverse = if total >= F::min_positive_value() { total.recip() } else { zero };
-            (weights[i], deficits[i]) = (near[i] * inverse, wall * inverse);
+            let wall = Lanes::from_fn(|i| {
+                let (near, far) = (near.0[i], far.0[i]);
+                let (sum, gap) = (positive_part(sums.0[i]), (near - far).abs());
+                if (sum < gap) | (near == zero) | (far == zero) { sum } else { gap }
+            });
+            let total = near + far + wall;
+            let inverse = Lanes::splat(F::one()) / total;
+            let inverse = Lanes::from_fn(|i| {
+                if total.0[i] >= F::min_positive_value() { inverse.0[i] } else { zero }
+            });
+            (near * inverse).store(weights, at);
+            (wall * inverse).store(deficits, at);
         }
     }
 }

@@ -1,378 +1,294 @@
 //! The set-up of the incomplete line factorisation.
 //!
-//! With the x-lines as blocks, `M = (L + T) T⁻¹ (T + U)`, where `L` and `U` are the couplings to
-//! earlier and later lines. Exact elimination would make `Tⱼ = Aⱼⱼ - Σ Aⱼₖ Tₖ⁻¹ Aₖⱼ` full; only its
-//! tridiagonal part is kept, for which seven diagonals of `Tₖ⁻¹` are enough.
+//! Take the x-lines as blocks, so that `Aⱼₖ` holds the couplings from line `j` to line `k`, and let `L`
+//! and `U` be the couplings to earlier and to later lines. Then `M = (L + T) T⁻¹ (T + U)`, with
 //!
-//! For diffusion the dropped fill is negative, and losing it only makes `T` safer. Where convection
-//! outweighs diffusion it is positive, and without it a sweep grows from line to line without
-//! bound. So wherever its row sum is positive, that sum goes onto the diagonal. This keeps central
-//! differences stable at grid Reynolds numbers far above 1, with no change to the operator. On
-//! coarse grids, where that number doubles with each level, links between lines also get diffusion.
+//! ```text
+//! Tⱼ = Aⱼⱼ - θ Σₖ tridiag(Aⱼₖ Gₖ Aₖⱼ) + diag(max(eⱼ, 0)),      Gₖ = Tₖ⁻¹,
+//! eⱼ = Σₖ (θ tridiag(Aⱼₖ Gₖ Aₖⱼ) 1 - Aⱼₖ vₖ),                  vₖ = Gₖ (U 1)ₖ,
+//! ```
+//!
+//! where `k` runs over the earlier lines. Seven diagonals of `Gₖ` are enough. With `θ = 1` and without
+//! `e` this is INV(1) of Concus, Golub and Meurant (1985), which Kettler (1982) uses as a smoother under
+//! the name ILLU; with all of `e` it is their MINV(1), for which `M 1 = A 1`.
+//!
+//! `e` is the row sum of the fill that is dropped. For diffusion it is negative, and losing it only
+//! makes `T` safer. Where convection outweighs diffusion it is positive, and without it a sweep grows
+//! from line to line without bound. Keeping its positive part makes central differences stable at grid
+//! Reynolds numbers far above 1, with no change to the operator. On coarse grids, where that number
+//! doubles with each level, links between lines also get diffusion.
 
+use zolotarev_core::Axis;
 use zolotarev_kernels::internal::{Aligned, vectorized};
 
+use super::bands::Bands;
 use super::order::{Neighbour, Order, Part};
+use super::tridiagonal::{DIAGONAL, Factors, LOWER, UPPER};
 use crate::coarsen::{COARSE_UPWINDING, added_diffusion};
-use crate::lanes::Real;
+use crate::lanes::{Lanes, Real, fetch, registers};
 use crate::parallel::both;
 use crate::rows::{Rows, SUMS};
 
-/// A pivot below this share of its diagonal is that of a singular line, and is replaced.
-const LEAST_PIVOT: f64 = 1e-11;
-
-/// The share of the fill that is kept on the diagonal blocks of a 27-point stencil. Its fill between
-/// lines is dropped although it is large, and keeping all of the rest would then overcorrect.
-const SOLID_SHARE: f64 = 0.7;
+/// `θ` for a 27-point stencil; for the others it is 1. Its fill between lines is dropped although it
+/// is large, and keeping all of the rest would then overcorrect.
+const SOLID_THETA: f64 = 0.7;
 
 /// A link around a periodic axis is cut. This share of it goes onto the diagonal, which damps the
 /// error that alternates across the cut.
 const SEAM_SHARE: f64 = 0.25;
 
-/// Zeros on either side of a scratch line, so that it can be read three nodes off.
-const MARGIN: usize = 3;
-
-/// The recurrences of a line solve, `z[i] = g[i] + forward[i] z[i-1]` and
-/// `x[i] = z[i] / pivot[i] + backward[i] x[i+1]`, in the order of their planes.
-const FORWARD: usize = 0;
-const INVERSE_PIVOT: usize = 1;
-const BACKWARD: usize = 2;
-
-/// For each line, the three planes of its solve. If `upwinding` changes the couplings between lines,
-/// they follow, each at the number of its plane in the operator plus three.
+/// Writes the three planes of each line's [`Factors`]. If `factors` has room, the couplings between
+/// lines follow, with the [`added_diffusion`] of `upwinding`, as planes like the operator's.
 ///
 /// The pivots of a nearly singular line come of cancellation, so this works in double precision.
 pub(super) fn factorise<F: Real>(
     rows: &Rows<F>,
     neighbours: &[Neighbour],
     upwinding: f64,
-) -> Aligned<F> {
-    let (layout, order) = (rows.layout, Order::new(rows.layout.shape));
-    let length = layout.width() * if upwinding > 0.0 { 3 + rows.offsets.len() } else { 3 };
-    let mut factors = Aligned::zeros(layout.lines * length);
+    factors: &mut [F],
+) {
+    let (order, length) = (Order::new(rows.layout.shape), factors.len() / rows.layout.lines);
     let [first, middle, second] = order.parts();
-    let [first_factors, middle_factors, second_factors] = order.split(&mut factors, length);
-    let run = |part: &Part, outer: &[Inverses], factors: &mut [F]| {
-        let mut elimination = Elimination::new(rows, neighbours, upwinding, order);
-        for line in (0..part.lines.len()).map(|position| part.line(position)) {
-            let factors = &mut factors[(line - part.lines.start) * length..][..length];
+    let [first_factors, middle_factors, second_factors] = order.split(factors, length);
+    let run = |part: &Part, halves: &[Inverses], factors: &mut [F]| {
+        let mut elimination = Elimination::new(rows, neighbours, upwinding, order, part);
+        for position in 0..part.lines.len() {
+            let j = part.line(position);
+            elimination.onwards = part.line(position + 2).wrapping_sub(j);
+            let factors = &mut factors[(j - part.lines.start) * length..][..length];
             vectorized(
                 #[inline(always)]
-                || elimination.line(line, outer, factors),
+                || elimination.block(j, halves, factors),
             );
         }
         elimination.inverses
     };
     let halves = both(
-        layout.shape.size(),
+        rows.layout.shape.size(),
         || run(&first, &[], first_factors),
         || run(&second, &[], second_factors),
     );
     run(&middle, &[halves.0, halves.1], middle_factors);
-    factors
 }
 
-/// Lines of numbers with a margin of zeros.
-struct Lines {
-    values: Vec<f64>,
-    nx: usize,
-}
-
-impl Lines {
-    fn new(count: usize, nx: usize) -> Self {
-        Self { values: vec![0.0; count * (nx + 2 * MARGIN)], nx }
-    }
-
-    /// Entry `i` of the result is entry `i + step` of the line.
-    #[inline(always)]
-    fn at(&self, index: usize, step: isize) -> &[f64] {
-        &self.values[(index * (self.nx + 2 * MARGIN) + MARGIN).wrapping_add_signed(step)..]
-            [..self.nx]
-    }
-
-    #[inline(always)]
-    fn line(&mut self, index: usize) -> &mut [f64] {
-        &mut self.values[index * (self.nx + 2 * MARGIN) + MARGIN..][..self.nx]
-    }
-
-    /// A line to write, and [`at`](Self::at) of another.
-    #[inline(always)]
-    fn line_and(&mut self, index: usize, other: usize, step: isize) -> (&mut [f64], &[f64]) {
-        let start = |index| index * (self.nx + 2 * MARGIN) + MARGIN;
-        let ranges = [start(index), start(other).wrapping_add_signed(step)]
-            .map(|start| start..start + self.nx);
-        let [line, other] = self.values.get_disjoint_mut(ranges).expect("two different lines");
-        (line, other)
-    }
-}
-
-/// The central diagonals of `T⁻¹` for the lines of the last two layers.
+/// The central diagonals of `Gₖ`, and `vₖ`, for the lines of the last two layers.
 struct Inverses {
     /// How far from the main diagonal they reach.
-    reach: isize,
-    lines: Vec<Option<usize>>,
-    diagonals: Lines,
+    reach: usize,
+    /// Which line each slot holds.
+    held: Vec<Option<usize>>,
+    bands: Bands,
 }
 
 impl Inverses {
-    /// Where diagonal number `diagonal` of `line` is kept: `T⁻¹[i, i + diagonal]` for each `i`.
+    /// The band that holds the main diagonal of `Gₖ`. The others lie around it, and `vₖ` after them.
     #[inline(always)]
-    fn index(&self, line: usize, diagonal: isize) -> usize {
-        line % self.lines.len() * (2 * self.reach as usize + 2) + (diagonal + self.reach) as usize
-    }
-
-    /// Where `T⁻¹ U 1` of `line` is kept.
-    #[inline(always)]
-    fn spill(&self, line: usize) -> usize {
-        self.index(line, self.reach + 1)
+    fn main(&self, k: usize) -> usize {
+        k % self.held.len() * (2 * self.reach + 2) + self.reach
     }
 
     #[inline(always)]
-    fn holds(&self, line: usize) -> bool {
-        self.lines[line % self.lines.len()] == Some(line)
+    fn holds(&self, k: usize) -> bool {
+        self.held[k % self.held.len()] == Some(k)
     }
 }
 
 struct Elimination<'a, F> {
     rows: &'a Rows<F>,
     neighbours: &'a [Neighbour],
-    /// See [`added_diffusion`].
     upwinding: f64,
+    theta: f64,
     order: Order,
+    /// From line `j` to the line that is fetched meanwhile, as a wrapped difference.
+    onwards: usize,
     inverses: Inverses,
-    /// `T`'s lower band, diagonal and upper band.
-    bands: Lines,
-    /// The couplings to one neighbour by `dx`, and each one's mirror image: the coupling back.
-    there: Lines,
-    back: Lines,
-    /// Five diagonals of `Aⱼₖ Tₖ⁻¹`; later the planes of the solve.
-    product: Lines,
-    /// The row sums of the fill that is dropped, and of the couplings to later lines.
-    dropped: Vec<f64>,
-    later: Vec<f64>,
-    shifted: Vec<F>,
+    t: Bands,
+    factors: Factors,
+    /// Band `dx + 1` holds, for each node `i` of line `j`, the coupling to node `i + dx` of line `k`,
+    /// and the coupling from it.
+    a_jk: Bands,
+    a_kj: Bands,
+    e: Aligned<f64>,
+    /// `(U 1)ⱼ`.
+    u_sums: Aligned<f64>,
+    shifted: Aligned<F>,
 }
 
 impl<'a, F: Real> Elimination<'a, F> {
-    fn new(rows: &'a Rows<F>, neighbours: &'a [Neighbour], upwinding: f64, order: Order) -> Self {
-        let reach =
-            if neighbours.iter().any(|neighbour| neighbour.slanted.is_some()) { 3 } else { 1 };
-        let lines = |count| Lines::new(count, rows.layout.nx);
-        let kept = 2 * order.layer;
-        let inverses = Inverses {
-            reach,
-            lines: vec![None; kept],
-            diagonals: lines(kept * (2 * reach as usize + 2)),
-        };
+    fn new(
+        rows: &'a Rows<F>,
+        neighbours: &'a [Neighbour],
+        upwinding: f64,
+        order: Order,
+        part: &Part,
+    ) -> Self {
+        let is_slanted = neighbours.iter().any(|neighbour| neighbour.slanted.is_some());
+        let (reach, width) = (if is_slanted { 3 } else { 1 }, rows.layout.width());
+        let slots = part.lines.len().clamp(1, 2 * order.layer);
+        let bands = Bands::new(slots * (2 * reach + 2), width);
         Self {
             rows,
             neighbours,
-            order,
-            shifted: vec![F::zero(); rows.layout.width()],
-            inverses,
-            bands: lines(3),
-            there: lines(3),
-            back: lines(3),
-            product: lines(5),
-            dropped: vec![0.0; rows.layout.nx],
-            later: vec![0.0; rows.layout.nx],
             upwinding,
+            theta: if neighbours.len() > 4 { SOLID_THETA } else { 1.0 },
+            order,
+            onwards: 0,
+            inverses: Inverses { reach, held: vec![None; slots], bands },
+            t: Bands::new(3, width),
+            factors: Factors::new(rows.layout),
+            a_jk: Bands::new(3, width),
+            a_kj: Bands::new(3, width),
+            e: Aligned::zeros(width),
+            u_sums: Aligned::zeros(width),
+            shifted: Aligned::zeros(width),
         }
     }
 
+    /// Forms, factorises and inverts `Tⱼ`. Earlier lines of other parts are found in `halves`.
     #[inline(always)]
-    fn line(&mut self, line: usize, outer: &[Inverses], factors: &mut [F]) {
-        let (rows, nx, width) = (self.rows, self.rows.layout.nx, self.rows.layout.width());
-        let (solve, copies) = factors.split_at_mut(3 * width);
-
-        // The diagonal starts as the row sum, and each link adds to it. A negative sum is a link to
-        // a wall downstream, which needs diffusion like any other.
-        for (entry, sum) in self.bands.line(1).iter_mut().zip(rows.line(SUMS, line)) {
-            *entry = sum.as_() * if sum.as_() < 0.0 { 1.0 - COARSE_UPWINDING } else { 1.0 };
-        }
-        self.dropped.fill(0.0);
-        self.later.fill(0.0);
-        for dx in [-1, 1] {
-            self.read_link(line, line, [dx, 0, 0]);
-            self.bands.line((dx + 1) as usize).copy_from_slice(self.there.at((dx + 1) as usize, 0));
-        }
-        let around = rows.layout.around(line);
+    fn block(&mut self, j: usize, halves: &[Inverses], factors: &mut [F]) {
+        let width = self.rows.layout.width();
+        let onwards = self.onwards.wrapping_mul(factors.len());
+        let (factors, couplings) = factors.split_at_mut(3 * width);
+        self.start_from_a_jj(j);
+        let around = self.rows.layout.around(j);
         for neighbour in self.neighbours {
-            let ([dy, dz], steps) = (neighbour.offset, neighbour.steps());
-            let Some(other) = around.line(neighbour.offset) else { continue };
-            let is_earlier = self.order.beside(line, neighbour.offset).map(|found| found.1);
-            for &dx in steps {
-                let plane = self.read_link(line, other, [dx, dy, dz]);
-                let there = self.there.at((dx + 1) as usize, 0);
-                if let Some(copy) = copies.get_mut(plane * width..) {
-                    round(there, copy);
-                }
-                match is_earlier {
-                    Some(true) => {}
-                    Some(false) => self.later.iter_mut().zip(there).for_each(|(sum, a)| *sum += a),
-                    None => self
-                        .bands
-                        .line(1)
-                        .iter_mut()
-                        .zip(there)
-                        .for_each(|(diagonal, cut)| *diagonal += SEAM_SHARE * cut.abs()),
+            let [dy, dz] = neighbour.offset;
+            let Some(k) = around.line(neighbour.offset) else { continue };
+            let is_earlier = self.order.beside(j, neighbour.offset).map(|found| found.1);
+            for &dx in neighbour.steps() {
+                let plane = self.read_link(j, k, [dx, dy, dz], is_earlier == Some(true));
+                for at in registers(width) {
+                    let a = self.a_jk.load((dx + 1) as usize, at, 0);
+                    if !couplings.is_empty() {
+                        a.cast().store(couplings, plane * width + at);
+                        fetch(couplings, onwards.wrapping_add(plane * width + at));
+                    }
+                    match is_earlier {
+                        Some(true) => {}
+                        Some(false) => a.add_to(&mut self.u_sums, at),
+                        None => {
+                            let cut = Lanes::from_fn(|i| SEAM_SHARE * a.0[i].abs());
+                            self.t.add(DIAGONAL, at, cut);
+                        }
+                    }
                 }
             }
-            if is_earlier == Some(true) {
-                self.eliminate(other, steps, outer);
+            match (is_earlier, neighbour.slanted) {
+                (Some(true), None) => self.eliminate::<0>(k, halves),
+                (Some(true), Some(_)) => self.eliminate::<1>(k, halves),
+                _ => {}
             }
         }
-        for (diagonal, &dropped) in self.bands.line(1).iter_mut().zip(&self.dropped) {
-            *diagonal += if dropped > 0.0 { dropped } else { 0.0 };
+        for at in registers(width) {
+            self.t.add(DIAGONAL, at, Lanes::load(&self.e, at).positive_part());
+            (0..3).for_each(|plane| fetch(factors, onwards.wrapping_add(plane * width + at)));
         }
+        self.factors.factorise(&mut self.t, factors);
 
-        let (lower, diagonal, upper) =
-            (self.bands.at(0, 0), self.bands.at(1, 0), self.bands.at(2, -1));
-        let (sizes, inverse_pivots) = (rows.line(SUMS, line), self.product.line(INVERSE_PIVOT));
-        let mut inverse = 0.0;
-        for i in 0..nx {
-            let pivot = diagonal[i] - lower[i] * upper[i] * inverse;
-            inverse = pivot.recip();
-            let size = diagonal[i].abs() + lower[i].abs() + sizes[i].as_().abs();
-            if pivot <= LEAST_PIVOT * size {
-                inverse = replacement(size);
-            }
-            inverse_pivots[i] = inverse;
-        }
-        for (plane, band, step) in [(FORWARD, 0, -1), (BACKWARD, 2, 0)] {
-            let (ratios, inverse_pivots) = self.product.line_and(plane, INVERSE_PIVOT, step);
-            for ((ratio, inverse), coupling) in
-                ratios.iter_mut().zip(inverse_pivots).zip(self.bands.at(band, 0))
-            {
-                *ratio = -coupling * inverse;
-            }
-        }
-        self.product.line(BACKWARD)[nx - 1] = 0.0;
-        for (plane, target) in solve.chunks_exact_mut(width).enumerate() {
-            round(self.product.at(plane, 0), target);
-        }
-        self.invert(line);
+        let (main, Inverses { reach, held, bands }) = (self.inverses.main(j), &mut self.inverses);
+        let slot = j % held.len();
+        held[slot] = Some(j);
+        self.factors.invert(*reach, main, bands);
+        let v = bands.band(main + *reach + 1);
+        v.copy_from_slice(&self.u_sums);
+        self.factors.solve(v);
     }
 
-    /// Fills `there` and `back` for the link at `offset`, to the line `other`, with the diffusion that
-    /// it lacks, and takes it into the diagonal. A link around the x axis is cut. Returns its plane.
+    /// Sets `T` to `Aⱼⱼ`, but for what the links to other lines add to its diagonal.
     #[inline(always)]
-    fn read_link(&mut self, line: usize, other: usize, offset: [i8; 3]) -> usize {
-        let (rows, slot, nx) = (self.rows, (offset[0] + 1) as usize, self.rows.layout.nx);
-        let (there, back, diagonal) =
-            (self.there.line(slot), self.back.line(slot), self.bands.line(1));
-        let (Some(plane), Some(mirror)) =
-            (rows.plane(offset), rows.plane(offset.map(|step| -step)))
-        else {
+    fn start_from_a_jj(&mut self, j: usize) {
+        let (width, sums) = (self.rows.layout.width(), self.rows.line(SUMS, j));
+        let onwards = self.onwards.wrapping_mul(self.rows.planes(j).len());
+        for at in registers(width) {
+            // A negative row sum is a link to a wall downstream, which needs diffusion like any other.
+            let sums = Lanes::load(sums, at).cast::<f64>();
+            let lack = Lanes::splat(-COARSE_UPWINDING) * sums;
+            self.t.store(DIAGONAL, at, sums + lack.positive_part());
+            fetch(self.rows.planes(j), onwards.wrapping_add(at));
+            Lanes::zero().store(&mut self.e, at);
+            Lanes::zero().store(&mut self.u_sums, at);
+        }
+        for (dx, band) in [(-1, LOWER), (1, UPPER)] {
+            self.read_link(j, j, [dx, 0, 0], false);
+            self.t.band(band).copy_from_slice(self.a_jk.band(band));
+        }
+    }
+
+    /// Reads one band of `Aⱼₖ`, and of `Aₖⱼ` if `k` is earlier, with the diffusion that it lacks, and takes
+    /// it into the diagonal of `T`. A link around the x axis is cut. Returns the plane of `offset`.
+    #[inline(always)]
+    fn read_link(
+        &mut self,
+        j: usize,
+        k: usize,
+        offset @ [dx, dy, dz]: [i8; 3],
+        is_earlier: bool,
+    ) -> usize {
+        let (rows, band) = (self.rows, (dx + 1) as usize);
+        let (Some(plane), Some(mirror)) = (rows.plane(offset), rows.plane([-dx, -dy, -dz])) else {
             unreachable!("stencils are symmetric in shape")
         };
-        let mut mirrored = rows.line(mirror, other);
-        if offset[0] != 0 {
-            rows.layout.shift(mirrored, offset[0], &mut self.shifted);
+        let (given, mut mirrored) = (rows.line(plane, j), rows.line(mirror, k));
+        // Along the line the solve is exact, whatever the flow.
+        let upwinding = if [dy, dz] == [0, 0] { 0.0 } else { self.upwinding };
+        let needs_a_kj = upwinding > 0.0 || is_earlier;
+        if dx != 0 && needs_a_kj {
+            rows.layout.shift(mirrored, dx, &mut self.shifted);
             mirrored = &self.shifted;
         }
-        let (given, mirrored) = (&rows.line(plane, line)[..nx], &mirrored[..nx]);
-        // Along the line the solve is exact, whatever the flow.
-        let upwinding = if offset[1..] == [0, 0] { 0.0 } else { self.upwinding };
-        for i in 0..nx {
-            let (out, home) = (given[i].as_(), mirrored[i].as_());
-            let added = added_diffusion(out, home, upwinding);
-            (there[i], back[i]) = (out - added, home - added);
-            diagonal[i] -= out - added;
+        let onwards = self.onwards.wrapping_mul(rows.planes(j).len());
+        for at in registers(given.len()) {
+            let mut a_jk = Lanes::load(given, at).cast();
+            if needs_a_kj {
+                let mut a_kj = Lanes::load(mirrored, at).cast();
+                if upwinding > 0.0 {
+                    let added =
+                        Lanes::from_fn(|i| added_diffusion(a_jk.0[i], a_kj.0[i], upwinding));
+                    (a_jk, a_kj) = (a_jk - added, a_kj - added);
+                }
+                self.a_kj.store(band, at, a_kj);
+            }
+            self.a_jk.store(band, at, a_jk);
+            self.t.add(DIAGONAL, at, Lanes::zero() - a_jk);
+            fetch(given, onwards.wrapping_add(at));
         }
-        if offset[0] != 0 {
-            let end = if offset[0] < 0 { 0 } else { nx - 1 };
-            diagonal[end] += SEAM_SHARE * there[end].abs();
-            (there[end], back[end]) = (0.0, 0.0);
+        if dx != 0 && rows.layout.shape.is_periodic(Axis::X) {
+            let end = if dx < 0 { 0 } else { rows.layout.nx - 1 };
+            self.t.band(DIAGONAL)[end] += SEAM_SHARE * self.a_jk.band(band)[end].abs();
+            (self.a_jk.band(band)[end], self.a_kj.band(band)[end]) = (0.0, 0.0);
         }
         plane
     }
 
-    /// `T -= tridiagonal part of (there · T⁻¹ · back)` for the earlier line `other`.
+    /// Takes the terms of line `k` into `T` and `e`. `Aⱼₖ` has `SPREAD` bands beside its diagonal.
     #[inline(always)]
-    fn eliminate(&mut self, other: usize, steps: &[i8], outer: &[Inverses]) {
-        let inverses =
-            outer.iter().find(|inverses| inverses.holds(other)).unwrap_or(&self.inverses);
-        let spread = steps.len() as isize / 2;
-        for diagonal in -1 - spread..=1 + spread {
-            let product = self.product.line((diagonal + 2) as usize);
-            product.fill(0.0);
-            for dx in -spread..=spread {
-                let inverse = inverses.diagonals.at(inverses.index(other, diagonal - dx), dx);
-                multiply_add(1.0, self.there.at((dx + 1) as usize, 0), inverse, product);
+    fn eliminate<const SPREAD: isize>(&mut self, k: usize, halves: &[Inverses]) {
+        let inverses = halves.iter().find(|half| half.holds(k)).unwrap_or(&self.inverses);
+        let (g, main) = (&inverses.bands, inverses.main(k));
+        let (v, theta) = (main + inverses.reach + 1, Lanes::splat(self.theta));
+        for at in registers(self.e.len()) {
+            // Diagonal `n` of `Aⱼₖ Gₖ` is `a_g[n + 2]`.
+            let (mut a_g, mut e) = ([Lanes::zero(); 5], Lanes::load(&self.e, at));
+            for dx in -SPREAD..SPREAD + 1 {
+                let a = self.a_jk.load((dx + 1) as usize, at, 0);
+                e = e - a * g.load(v, at, dx);
+                for n in -1 - SPREAD..2 + SPREAD {
+                    let sum = &mut a_g[(n + 2) as usize];
+                    *sum = *sum + a * g.load(main.wrapping_add_signed(n - dx), at, dx);
+                }
             }
-        }
-        let share = if self.neighbours.len() > 4 { SOLID_SHARE } else { 1.0 };
-        // Node i + band hears from node i + band + dx of the other line.
-        for band in -1..=1 {
-            for dx in -spread..=spread {
-                let (product, back) = (
-                    self.product.at((band + dx + 2) as usize, 0),
-                    self.back.at((dx + 1) as usize, band),
-                );
-                multiply_add(-share, product, back, self.bands.line((band + 1) as usize));
-                multiply_add(share, product, back, &mut self.dropped);
+            for n in -1..2 {
+                // Node `i + n` of line `j` is reached from node `i + n + dx` of line `k`.
+                let mut fill = Lanes::zero();
+                for dx in -SPREAD..SPREAD + 1 {
+                    let a = self.a_kj.load((dx + 1) as usize, at, n);
+                    fill = fill + a_g[(n + dx + 2) as usize] * a;
+                }
+                self.t.add((n + 1) as usize, at, Lanes::zero() - theta * fill);
+                e = e + theta * fill;
             }
-        }
-        for dx in -spread..=spread {
-            let spill = inverses.diagonals.at(inverses.spill(other), dx);
-            multiply_add(-1.0, self.there.at((dx + 1) as usize, 0), spill, &mut self.dropped);
+            e.store(&mut self.e, at);
         }
     }
-
-    /// Keeps the central diagonals of `T⁻¹`, which follow from its factors.
-    #[inline(always)]
-    fn invert(&mut self, line: usize) {
-        let (inverses, solve) = (&mut self.inverses, &self.product);
-        let slot = line % inverses.lines.len();
-        inverses.lines[slot] = Some(line);
-        let main = inverses.index(line, 0);
-        let nx = self.later.len();
-        let (forward, inverse_pivot, backward) =
-            (solve.at(FORWARD, 0), solve.at(INVERSE_PIVOT, 0), solve.at(BACKWARD, 0));
-        let (next_forward, spill) = (solve.at(FORWARD, 1), &mut self.later[..nx]);
-        let mut eliminated = 0.0;
-        for i in 0..nx {
-            eliminated = spill[i] + forward[i] * eliminated;
-            spill[i] = eliminated * inverse_pivot[i];
-        }
-        let (diagonal, mut next, mut next_spill) = (inverses.diagonals.line(main), 0.0, 0.0);
-        for i in (0..nx).rev() {
-            next = inverse_pivot[i] + backward[i] * next_forward[i] * next;
-            next_spill = spill[i] + backward[i] * next_spill;
-            (diagonal[i], spill[i]) = (next, next_spill);
-        }
-        let index = inverses.spill(line);
-        inverses.diagonals.line(index).copy_from_slice(spill);
-        for distance in 1..=inverses.reach {
-            let (above, below) = (main + distance as usize, main - distance as usize);
-            for (target, inner, step, ratios) in [
-                (above, above - 1, 1, solve.at(BACKWARD, 0)),
-                (below, below + 1, 0, solve.at(FORWARD, 1 - distance)),
-            ] {
-                let (target, inner) = inverses.diagonals.line_and(target, inner, step);
-                target
-                    .iter_mut()
-                    .zip(inner)
-                    .zip(ratios)
-                    .for_each(|((entry, inner), ratio)| *entry = inner * ratio);
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn multiply_add(sign: f64, a: &[f64], b: &[f64], sum: &mut [f64]) {
-    sum.iter_mut().zip(a).zip(b).for_each(|((sum, a), b)| *sum += sign * a * b);
-}
-
-/// The inverse of the pivot that stands in for one that is not positive.
-#[cold]
-fn replacement(size: f64) -> f64 {
-    if size > 0.0 { size.recip() } else { 0.0 }
-}
-
-#[inline(always)]
-fn round<F: Real>(from: &[f64], to: &mut [F]) {
-    to.iter_mut().zip(from).for_each(|(to, &from)| *to = F::rounded(from));
 }

@@ -17,6 +17,7 @@ pub(crate) struct LineSmoother<F> {
     layout: Layout,
     order: Order,
     neighbours: Vec<Neighbour>,
+    upwinding: f64,
     /// Numbers per line in `factors`.
     length: usize,
     factors: Aligned<F>,
@@ -29,16 +30,22 @@ type Beyond<'a, F> = [(usize, &'a [F]); 2];
 struct Lines<'a, F>([(usize, &'a [F]); 4]);
 
 impl<F: Real> LineSmoother<F> {
-    pub(crate) fn new(rows: &Rows<F>, upwinding: f64) -> Self {
-        let (layout, neighbours) = (rows.layout, Neighbour::all(rows));
-        let factors = factorise(rows, &neighbours, upwinding);
+    /// The smoother of an operator like `rows`, with no factors yet. See [`factorise`] for `upwinding`.
+    pub(crate) fn zeros(rows: &Rows<F>, upwinding: f64) -> Self {
+        let layout = rows.layout;
+        let length = layout.width() * if upwinding > 0.0 { 3 + rows.offsets.len() } else { 3 };
         Self {
             layout,
             order: Order::new(layout.shape),
-            neighbours,
-            length: factors.len() / layout.lines,
-            factors,
+            neighbours: Neighbour::all(rows),
+            upwinding,
+            length,
+            factors: Aligned::zeros(layout.lines * length),
         }
+    }
+
+    pub(crate) fn update(&mut self, rows: &Rows<F>) {
+        factorise(rows, &self.neighbours, self.upwinding, &mut self.factors);
     }
 
     /// Improves `u`, with `y` as workspace. If `is_zero`, what `u` holds is ignored.

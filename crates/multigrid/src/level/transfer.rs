@@ -25,7 +25,11 @@ impl<F: Real> Interpolation<F> {
         let layout = fine.layout;
         for_lines!(&mut fine.values, layout.stride(), |line, padded| {
             match self.halving.axis {
-                Axis::X => self.along::<ADD>(coarse.nodes(line), line, layout.nodes(padded)),
+                Axis::X => {
+                    self.along::<ADD>(coarse.nodes(line), line, layout.nodes(padded));
+                    // A cycle that overflowed must leave nothing to the next.
+                    padded[LANES + layout.nx..].fill(F::zero());
+                }
                 _ => self.across::<ADD>(coarse, line, &mut padded[LANES..][..layout.width()]),
             }
             layout.wrap(padded);

@@ -1,5 +1,7 @@
 //! Cycle counts on operators of every kind, each solve checked by its true residual.
 
+mod update;
+
 use fastrand::Rng;
 use zolotarev_core::{
     Axis, Operator, Pattern, Preconditioner, Shape, Stencil, Stopping, Unmonitored,
@@ -208,16 +210,33 @@ fn every_cycle_precision_and_smoother_converges() {
 
 #[test]
 fn equal_sweeps_make_a_symmetric_preconditioner() {
-    let options = MultigridOptions::default().with_precision(Precision::Double).with_sweeps(1, 1);
-    for shape in [grid(&[37, 30]), grid(&[11, 9, 12]), grid(&[21, 18]).with_periodic(Axis::Y)] {
-        let a = assemble(shape, Pattern::Box, false, 0.0, |[x, _, _], _| -1.0 - x);
-        let mut rng = Rng::with_seed(2);
-        let [x, y, mut mx, mut my] =
-            [(); 4].map(|()| (0..a.order()).map(|_| rng.f64()).collect::<Vec<_>>());
-        let mut multigrid = Multigrid::new(&a, &options).unwrap();
-        multigrid.precondition(&x, &mut mx);
-        multigrid.precondition(&y, &mut my);
-        assert!((a.space().dot(&y, &mx) / a.space().dot(&x, &my) - 1.0).abs() < 1e-12);
+    let plain = MultigridOptions::default().with_precision(Precision::Double).with_sweeps(1, 1);
+    let choices = [
+        plain.clone(),
+        plain.clone().with_cycle(Cycle::W).with_sweeps(2, 2),
+        plain.clone().with_smoother(AlternatingLines),
+        plain.with_smoother(AdiSweeps),
+    ];
+    let mut rng = Rng::with_seed(2);
+    for extents in [&[37, 30][..], &[32, 17], &[11, 9, 12], &[14, 2, 15], &[70]] {
+        for rings in [&[][..], &[Axis::X], &[Axis::Y], &Axis::ALL] {
+            let shape = rings.iter().copied().fold(grid(extents), Shape::with_periodic);
+            let wave = |at: f64| (std::f64::consts::TAU * at).sin();
+            let coupling = |[x, y, z]: [f64; 3], _| -(wave(x) + wave(y) * wave(x + z)).exp();
+            for pattern in [Pattern::Star, Pattern::Box] {
+                let a = assemble(shape, pattern, false, 0.01, coupling);
+                for options in &choices {
+                    let [x, y, mut mx, mut my] = [(); 4]
+                        .map(|()| (0..a.order()).map(|_| rng.f64() - 0.5).collect::<Vec<_>>());
+                    let mut multigrid = Multigrid::new(&a, options).unwrap();
+                    multigrid.precondition(&x, &mut mx);
+                    multigrid.precondition(&y, &mut my);
+                    let dot = |x: &[f64], y: &[f64]| a.space().dot(x, y);
+                    let gap = (dot(&y, &mx) - dot(&x, &my)).abs() / dot(&x, &mx);
+                    assert!((0.0..1e-12).contains(&gap), "{gap:e}: {shape:?}, {options:?}");
+                }
+            }
+        }
     }
 }
 

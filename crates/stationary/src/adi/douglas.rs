@@ -35,6 +35,14 @@ impl<T: Scalar> Douglas<T> {
         let share = 1.0 / stencil.shape().dimensions() as f64;
         Ok(Self { shifts: Shifts::same(shifts)?, parts: Parts::new(stencil, splitting, share)? })
     }
+
+    /// Solves along the last axis first. For a symmetric matrix each step is then the transpose of
+    /// what it was.
+    #[must_use]
+    pub fn with_axes_reversed(mut self) -> Self {
+        self.parts.lines.reverse();
+        self
+    }
 }
 
 impl<T: Scalar> Step<T> for Douglas<T> {
