@@ -2,13 +2,16 @@
 //!
 //! Neighbouring lines are gathered into a bundle with one line per vector lane, solved in the
 //! cache and scattered back. Lines along x are transposed on the way. There is no pivoting.
+//! A grid of one line has [`Line`].
 
 mod bundle;
+mod line;
 pub(crate) mod pentadiagonal;
 pub(crate) mod single;
 mod transpose;
 mod tridiagonal;
 
+pub use line::Line;
 pub use tridiagonal::Tridiagonals;
 
 use crate::pack::Packed;

@@ -2,6 +2,7 @@
 
 mod adi;
 mod banded;
+mod line;
 mod lines;
 mod memory;
 mod threads;
