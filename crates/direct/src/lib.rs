@@ -25,6 +25,8 @@ pub mod dense;
 mod diagonalization;
 mod error;
 mod factorization;
+#[doc(hidden)]
+pub mod internal;
 pub mod sparse;
 
 pub use diagonalization::Diagonalization;

@@ -1,19 +1,18 @@
 //! Arnoldi's estimate of the outer eigenvalues of any operator.
 //!
-//! `m` steps cost `m` products and `O(m² n)` operations, and keep `m + 1` vectors, each
+//! `m` steps cost `m` products and `O(m² n)` operations, and keep `m + 2` vectors, each
 //! orthogonalised twice by classical Gram-Schmidt. Ritz values lie in the field of values; if the
 //! operator is far from normal they trace that more than the spectrum. For the eigenvalues nearest
 //! a shift, pass an operator that solves with the shifted matrix.
 
-use ndarray::{Array2, s};
 use zolotarev_core::internal::check_vector;
 use zolotarev_core::region::Polygon;
 use zolotarev_core::{Complex64, Operator, Scalar, Space};
 use zolotarev_direct::dense;
-use zolotarev_kernels::{vector, zeros};
+use zolotarev_direct::internal::Basis;
 
 use crate::error::check;
-use crate::lanczos::{Action, start_vector, to_unit_length};
+use crate::lanczos::{Action, finite_length, start_vector, to_unit_length};
 use crate::{Error, Estimate};
 
 /// Settings for Arnoldi's method. The same operator always gives the same estimate.
@@ -77,32 +76,15 @@ impl Arnoldi {
         space.complete(&mut whole_order);
         let most = self.steps.min(whole_order[0] as usize);
 
-        let (mut basis, mut hessenberg) = (vec![start], Array2::<T>::zeros((most + 1, most)));
-        for step in 0..most {
-            let mut next = zeros(basis[0].len());
-            apply(&basis[step], &mut next);
-            let vectors: Vec<&[T]> = basis.iter().map(Vec::as_slice).collect();
-            let mut products = vec![T::ZERO; step + 1];
-            for _ in 0..2 {
-                space.dots(&vectors, &next, &mut products);
-                for (entry, product) in hessenberg.column_mut(step).iter_mut().zip(&mut products) {
-                    *entry += *product;
-                    *product = -*product;
-                }
-                vector::combine(&products, &vectors, T::ONE, &mut next);
-            }
-            let length = to_unit_length(space, &mut next)?;
-            let size = hessenberg.column(step).fold(0.0, |most: f64, entry| most.max(entry.abs()));
-            hessenberg[[step + 1, step]] = T::from(length);
-            basis.push(next);
-            if length <= 64.0 * f64::EPSILON * size {
-                break;
-            }
+        let (mut basis, mut next) = (Basis::new(start.len(), most + 1), start);
+        while basis.push(space, &next) && basis.rank() <= most {
+            apply(basis.newest(), &mut next);
+            finite_length(space, &next)?;
         }
-        let m = basis.len() - 1;
-        let eigen = dense::eigen(hessenberg.slice(s![..m, ..m]))?;
-        let residual = |last: &Complex64| hessenberg[[m, m - 1]].abs() * last.norm();
-        let residuals = eigen.vectors.row(m - 1).iter().map(residual).collect();
+        let (hessenberg, coupling) = basis.hessenberg();
+        let eigen = dense::eigen(hessenberg.view())?;
+        let last = eigen.vectors.row(hessenberg.nrows() - 1);
+        let residuals = last.iter().map(|entry| coupling * entry.norm()).collect();
         Ok(RitzValues { values: eigen.values, residuals })
     }
 }

@@ -217,13 +217,19 @@ pub(crate) fn start_vector<T: Scalar>(order: usize) -> Result<Vec<T>, Error> {
     Ok(vector)
 }
 
-/// Scales `x` to unit length unless it vanishes, and returns the length that it had.
-pub(crate) fn to_unit_length<T: Scalar>(space: &dyn Space, x: &mut [T]) -> Result<f64, Error> {
+/// The length of an operator's product `x`, which must be finite.
+pub(crate) fn finite_length<T: Scalar>(space: &dyn Space, x: &[T]) -> Result<f64, Error> {
     let length = space.norm(x);
     if !length.is_finite() {
         check_vector("operator's product", x, x.len())?;
         check("length of the operator's product", length, false, "finite")?;
     }
+    Ok(length)
+}
+
+/// Scales `x` to unit length unless it vanishes, and returns the length that it had.
+pub(crate) fn to_unit_length<T: Scalar>(space: &dyn Space, x: &mut [T]) -> Result<f64, Error> {
+    let length = finite_length(space, x)?;
     if length < f64::MIN_POSITIVE {
         return Ok(0.0);
     }

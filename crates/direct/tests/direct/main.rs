@@ -1,5 +1,6 @@
 //! Tests of the public interface, by recomputed residuals and closed forms.
 
+mod basis;
 #[cfg(feature = "faer")]
 mod convert;
 mod dense;

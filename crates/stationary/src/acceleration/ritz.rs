@@ -7,6 +7,7 @@
 use ndarray::Array2;
 use zolotarev_core::{Complex64, Scalar, Space};
 use zolotarev_direct::dense;
+use zolotarev_direct::internal::orthonormalize;
 use zolotarev_kernels::{vector, zeros};
 
 /// Two conjugate pairs can show at once.
@@ -52,7 +53,12 @@ impl<T: Scalar> Window<T> {
         mut apply: impl FnMut(&[T], &mut [T]),
     ) -> Vec<Complex64> {
         let newest_norm = space.norm(self.newest());
-        let rank = (0..self.filled).take_while(|&k| self.orthonormalise(space, k)).count();
+        let is_new = |&k: &usize| {
+            let (newer, older) = self.vectors.split_at_mut(k);
+            let newer: Vec<&[T]> = newer.iter().map(Vec::as_slice).collect();
+            orthonormalize(space, &newer, &mut older[0], DEPENDENT).0
+        };
+        let rank = (0..self.filled).take_while(is_new).count();
         if rank == 0 {
             return Vec::new();
         }
@@ -66,23 +72,5 @@ impl<T: Scalar> Window<T> {
         let projection = Array2::from_shape_fn((rank, rank), |(row, column)| columns[column][row]);
         // A projection that is not finite has nothing to teach; the driver reports the overflow.
         dense::eigenvalues(projection.view()).map_or(Vec::new(), |values| values.to_vec())
-    }
-
-    /// Gram-Schmidt, twice, against the newer vectors. Returns whether anything is left.
-    fn orthonormalise(&mut self, space: &dyn Space, index: usize) -> bool {
-        let (newer, older) = self.vectors.split_at_mut(index);
-        let (basis, x) = (newer.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut older[0]);
-        let before = space.norm(x);
-        for _ in 0..2 {
-            let mut products = [T::ZERO; DEPTH];
-            space.dots(&basis, x, &mut products[..index]);
-            vector::combine(&products.map(|product| -product)[..index], &basis, T::ONE, x);
-        }
-        let after = space.norm(x);
-        let is_new = after.is_normal() && after > DEPENDENT * before;
-        if is_new {
-            vector::scale(after.recip().into(), x);
-        }
-        is_new
     }
 }

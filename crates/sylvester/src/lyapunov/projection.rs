@@ -6,15 +6,15 @@
 //! few steps are then picked greedily from the new shifts and those at hand.
 
 use ndarray::{ArrayView2, Axis};
-use zolotarev_core::{Complex64, Scalar};
+use zolotarev_core::{Complex64, Scalar, SingleProcess};
 use zolotarev_direct::dense::{self, Eigen};
+use zolotarev_direct::internal::Basis;
 use zolotarev_params::adi::Shift;
 
 use super::iteration::Iteration;
-use crate::ritz::Basis;
 use crate::rules::paired;
 use crate::shifted::{Cache, Pencil};
-use crate::{Error, block};
+use crate::{Error, block, ritz};
 
 /// The columns of `Z` to project on. Too few make the shifts stall on oscillatory systems.
 const COLUMNS: usize = 24;
@@ -114,7 +114,7 @@ impl Model {
     fn new<T: Scalar>(iteration: &Iteration<'_, T>) -> Result<Self, Error> {
         let (pencil, w) = (iteration.pencil, &iteration.w);
         let basis = subspace(iteration);
-        let projected = if basis.view().is_empty() { None } else { basis.project(pencil)? };
+        let projected = if basis.rank() == 0 { None } else { ritz::project(pencil, basis.view())? };
         let (mut points, mut weights) = (Vec::new(), Vec::new());
         if let Some(projected) = projected {
             let Eigen { values, vectors, .. } = dense::eigen(projected.view())?;
@@ -200,13 +200,13 @@ fn subspace<T: Scalar>(iteration: &Iteration<'_, T>) -> Basis<T> {
     let wanted = COLUMNS.max(3 * w.ncols().min(COLUMNS));
     let mut basis = Basis::new(pencil.order(), wanted + w.ncols().min(COLUMNS));
     for column in iteration.newest(wanted).chain(block::columns(w).take(COLUMNS)) {
-        basis.push(column);
+        basis.push(&SingleProcess, column);
     }
     if iteration.newest(1).next().is_none() {
         for k in 0..COLUMNS / 2 {
-            if k < basis.view().ncols() {
+            if k < basis.rank() {
                 let image = pencil.times_a(basis.view().column(k).insert_axis(Axis(1)));
-                basis.push(block::entries(&image));
+                basis.push(&SingleProcess, block::entries(&image));
             }
         }
     }
