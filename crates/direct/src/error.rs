@@ -74,6 +74,13 @@ pub enum Error {
     /// The factors could not be allocated.
     #[error("the factors do not fit in memory; use an iterative method")]
     OutOfMemory,
+    /// The factors would take more memory than the caller allows.
+    #[error("the factors would take {bytes} bytes, more than is allowed; use an iterative method")]
+    #[non_exhaustive]
+    TooLarge {
+        /// An estimate of their peak.
+        bytes: usize,
+    },
 }
 
 impl Error {

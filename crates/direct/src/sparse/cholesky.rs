@@ -28,17 +28,17 @@ impl CholeskyAnalysis {
     /// Analyses the stored entries of `matrix`, zeros included, and the diagonal.
     /// Both triangles must be stored.
     pub fn new<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Self, Error> {
-        Self::of(Pattern::of(matrix))
+        Self::of(Arc::new(Pattern::of(matrix)))
     }
 
     #[inline(never)]
-    fn of(pattern: Pattern) -> Result<Self, Error> {
+    pub(super) fn of(pattern: Arc<Pattern>) -> Result<Self, Error> {
         let _span = tracing::debug_span!("cholesky_analysis", order = pattern.order()).entered();
         let (matrix, ordering) = (pattern.transposed(), SymmetricOrdering::Amd);
         let symbolic =
             factorize_symbolic_cholesky(matrix, Side::Lower, ordering, Default::default())
                 .map_err(|_| Error::OutOfMemory)?;
-        Ok(Self { pattern: Arc::new(pattern), symbolic: Arc::new(symbolic) })
+        Ok(Self { pattern, symbolic: Arc::new(symbolic) })
     }
 
     /// An estimate of the peak bytes of one factorisation in the scalar type `T`.
@@ -89,13 +89,25 @@ impl CholeskyAnalysis {
         matrix: &SparseMatrix<T>,
         shift: f64,
     ) -> Result<Factorization<T>, Error> {
+        self.factorize_definite(matrix, shift, 1.0)
+    }
+
+    /// Factorises `matrix + shift · I`, which `sign` must make positive definite.
+    pub(super) fn factorize_definite<T: Scalar>(
+        &self,
+        matrix: &SparseMatrix<T>,
+        shift: f64,
+        sign: f64,
+    ) -> Result<Factorization<T>, Error> {
         let _span = tracing::debug_span!("sparse_cholesky", order = self.pattern.order()).entered();
-        let values = self.pattern.values(matrix, T::from(shift))?;
+        let mut values = self.pattern.values(matrix, T::from(shift))?;
         let get = |row, column| self.pattern.position(row, column).map_or(T::ZERO, |at| values[at]);
         for (row, column, at) in self.pattern.entries() {
             check_mirrored([row, column], [values[at], get(column, row)], |k| get(k, k))?;
         }
-        self.pattern.accept(table().sparse.cholesky(self, &values)?, &values)
+        values.iter_mut().for_each(|value| *value *= sign);
+        let factors = table().sparse.cholesky(self, &values)?;
+        self.pattern.accept(if sign < 0.0 { Arc::new(Negated(factors)) } else { factors }, &values)
     }
 
     pub(super) fn numeric<T: Number>(&self, values: &[T]) -> Result<Arc<dyn Factors<T>>, Error> {
@@ -116,6 +128,20 @@ impl CholeskyAnalysis {
         );
         outcome.map_err(|_| Error::NotPositiveDefinite)?;
         Ok(Arc::new(Cholesky { symbolic, factor }))
+    }
+}
+
+/// The factors of `A`, from those of `-A`.
+struct Negated<T>(Arc<dyn Factors<T>>);
+
+impl<T: Scalar> Factors<T> for Negated<T> {
+    fn workspace(&self, count: usize) -> usize {
+        self.0.workspace(count)
+    }
+
+    fn solve(&self, system: System, columns: &mut [T], workspace: &mut [MaybeUninit<u8>]) {
+        self.0.solve(system, columns, workspace);
+        columns.iter_mut().for_each(|entry| *entry = -*entry);
     }
 }
 

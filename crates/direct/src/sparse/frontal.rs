@@ -84,17 +84,18 @@ impl Front {
 impl FrontalAnalysis {
     /// Analyses the stored entries of `matrix`, zeros included, and the diagonal.
     pub fn new<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Self, Error> {
-        Self::of(Pattern::of(matrix), &Pattern::of(&matrix.hermitian_part()))
+        Self::of(Arc::new(Pattern::of(matrix)))
     }
 
     #[inline(never)]
-    fn of(pattern: Pattern, symmetric: &Pattern) -> Result<Self, Error> {
+    pub(super) fn of(pattern: Arc<Pattern>) -> Result<Self, Error> {
         let _span = tracing::debug_span!("frontal_analysis", order = pattern.order()).entered();
         let params = CholeskySymbolicParams {
             supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0),
             supernodal_params: SymbolicSupernodalParams { relax: Some(MERGING) },
             ..Default::default()
         };
+        let symmetric = pattern.symmetrized();
         let (matrix, ordering) = (symmetric.transposed(), SymmetricOrdering::Amd);
         let symbolic = factorize_symbolic_cholesky(matrix, Side::Lower, ordering, params)
             .map_err(|_| Error::OutOfMemory)?;
@@ -129,7 +130,7 @@ impl FrontalAnalysis {
         }
         let widest = fronts.iter().map(Front::size).max().unwrap_or(0);
         let tree = Tree { order: order.to_vec(), fronts, widest, fill };
-        Ok(Self { pattern: Arc::new(pattern), tree: Arc::new(tree) })
+        Ok(Self { pattern, tree: Arc::new(tree) })
     }
 
     /// An estimate of the peak bytes of one factorisation in the scalar type `T`.

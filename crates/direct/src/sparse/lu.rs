@@ -27,11 +27,11 @@ pub struct LuAnalysis {
 impl LuAnalysis {
     /// Analyses the stored entries of `matrix`, zeros included, and the diagonal.
     pub fn new<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Self, Error> {
-        Self::of(Pattern::of(matrix), &Pattern::of(&matrix.adjoint()))
+        Self::of(Arc::new(Pattern::of(matrix)))
     }
 
     #[inline(never)]
-    fn of(pattern: Pattern, adjoint: &Pattern) -> Result<Self, Error> {
+    pub(super) fn of(pattern: Arc<Pattern>) -> Result<Self, Error> {
         let _span = tracing::debug_span!("lu_analysis", order = pattern.order()).entered();
         let (n, matrix) = (pattern.order(), pattern.transposed());
         let symbolic =
@@ -50,17 +50,13 @@ impl LuAnalysis {
         qr::column_counts_ata(
             &mut counts,
             &mut first,
-            adjoint.transposed(),
+            pattern.adjoint().transposed(),
             order,
             tree,
             &post,
             stack,
         );
-        Ok(Self {
-            pattern: Arc::new(pattern),
-            symbolic: Arc::new(symbolic),
-            fill: counts.iter().sum(),
-        })
+        Ok(Self { pattern, symbolic: Arc::new(symbolic), fill: counts.iter().sum() })
     }
 
     /// An estimate of the peak bytes of one factorisation in the scalar type `T`.

@@ -2,8 +2,10 @@
 //!
 //! An analysis orders a pattern once and tells what its factors will cost. It then factors any
 //! number of matrices, real or complex, whose entries lie in that pattern or on the diagonal.
+//! [`Factorizer`] chooses the kind of factorisation for each.
 
 mod cholesky;
+mod factorizer;
 mod frontal;
 mod lu;
 
@@ -13,6 +15,7 @@ use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
 
 pub use self::cholesky::CholeskyAnalysis;
+pub use self::factorizer::Factorizer;
 pub use self::frontal::FrontalAnalysis;
 pub use self::lu::LuAnalysis;
 use crate::compiled::{Faer, Number};
@@ -69,7 +72,7 @@ impl<T: Number> Routines<T> for Faer {
 /// Where a matrix has entries, by rows, with the whole diagonal.
 ///
 /// `faer` reads it by columns, and so factors the transpose. The solves make up for that.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 struct Pattern {
     starts: Vec<usize>,
     columns: Vec<usize>,
@@ -92,6 +95,46 @@ impl Pattern {
         self.starts.len() - 1
     }
 
+    fn row(&self, row: usize) -> &[usize] {
+        &self.columns[self.starts[row]..self.starts[row + 1]]
+    }
+
+    /// The pattern of `A*`.
+    fn adjoint(&self) -> Self {
+        let mut starts = vec![0; self.starts.len()];
+        self.columns.iter().for_each(|&column| starts[column + 1] += 1);
+        (0..self.order()).for_each(|row| starts[row + 1] += starts[row]);
+        let (mut next, mut columns) = (starts.clone(), vec![0; self.columns.len()]);
+        for (row, column, _) in self.entries() {
+            columns[next[column]] = row;
+            next[column] += 1;
+        }
+        Self { starts, columns }
+    }
+
+    /// The pattern of `A + A*`.
+    fn symmetrized(self: &Arc<Self>) -> Arc<Self> {
+        let adjoint = self.adjoint();
+        if adjoint == **self {
+            return Arc::clone(self);
+        }
+        let mut union = Self { starts: vec![0], columns: Vec::new() };
+        for row in 0..self.order() {
+            let mut columns = [self.row(row), adjoint.row(row)].concat();
+            columns.sort_unstable();
+            columns.dedup();
+            union.columns.extend(columns);
+            union.starts.push(union.columns.len());
+        }
+        Arc::new(union)
+    }
+
+    /// Whether nine in ten entries off the diagonal have one opposite them.
+    fn is_nearly_symmetric(&self) -> bool {
+        let lone = self.entries().filter(|&(row, column, _)| self.position(column, row).is_none());
+        10 * lone.count() <= self.columns.len() - self.order()
+    }
+
     fn transposed(&self) -> SymbolicSparseColMatRef<'_, usize> {
         let n = self.order();
         SymbolicSparseColMatRef::new_checked(n, n, &self.starts, None, &self.columns)
@@ -102,8 +145,7 @@ impl Pattern {
     }
 
     fn position(&self, row: usize, column: usize) -> Option<usize> {
-        let columns = &self.columns[self.starts[row]..self.starts[row + 1]];
-        columns.binary_search(&column).ok().map(|offset| self.starts[row] + offset)
+        self.row(row).binary_search(&column).ok().map(|offset| self.starts[row] + offset)
     }
 
     /// Each entry's row, column and position.

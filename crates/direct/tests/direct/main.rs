@@ -5,6 +5,7 @@ mod basis;
 mod convert;
 mod dense;
 mod diagonalization;
+mod factorizer;
 mod sparse;
 
 use fastrand::Rng;

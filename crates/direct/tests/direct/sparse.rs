@@ -10,12 +10,16 @@ use crate::{distance, random, random_array};
 /// Grids whose factors are sparse enough for scalar elimination, and dense enough for blocks.
 const GRIDS: [&[usize]; 4] = [&[1], &[40], &[9, 7], &[13, 13, 13]];
 
-fn noisy_laplacian<T: Scalar>(extents: &[usize], rng: &mut Rng) -> SparseMatrix<T> {
+pub(crate) fn noisy_laplacian<T: Scalar>(extents: &[usize], rng: &mut Rng) -> SparseMatrix<T> {
     let entry = |_, offset| random::<T>(rng) + T::from(if offset == [0; 3] { 11.0 } else { -1.0 });
     Stencil::from_fn(Shape::new(extents).unwrap(), Pattern::Star, entry).unwrap().to_sparse()
 }
 
-fn assert_inverts<T: Scalar>(mut factors: Factorization<T>, a: &SparseMatrix<T>, shift: T) {
+pub(crate) fn assert_inverts<T: Scalar>(
+    mut factors: Factorization<T>,
+    a: &SparseMatrix<T>,
+    shift: T,
+) {
     let x = random_array::<T>(a.order(), 18, &mut Rng::with_seed(0));
     let (mut b, mut c) = (x.mapv(|x| x * shift), x.mapv(|x| x * shift.conj()));
     let mut product = vec![T::ZERO; a.order()];

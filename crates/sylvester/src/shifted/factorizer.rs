@@ -1,15 +1,11 @@
 //! The built-in shifted solver: banded, dense or sparse factorisations of `A + p E`.
-//!
-//! A sparse pattern is ordered once for all shifts. Cholesky's factorisation is used wherever the
-//! shifted matrix or its negative is positive definite, and LU pivots only where it has to.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Matrix, Operator, Scalar, SparseMatrix};
-use zolotarev_direct::sparse::{CholeskyAnalysis, FrontalAnalysis, LuAnalysis};
-use zolotarev_direct::{self as direct, Factorization, dense};
+use zolotarev_direct::{self as direct, Factorization, dense, sparse};
 use zolotarev_kernels::banded::BandedLu;
 
 use super::{Inverse, Pencil, ShiftedSolver};
@@ -35,9 +31,7 @@ pub(crate) struct Factorizer<T> {
     mass: Vec<T>,
     storage: Storage,
     is_hermitian: bool,
-    cholesky: OnceLock<Result<CholeskyAnalysis, direct::Error>>,
-    frontal: OnceLock<Result<FrontalAnalysis, direct::Error>>,
-    lu: OnceLock<Result<LuAnalysis, direct::Error>>,
+    sparse: sparse::Factorizer,
 }
 
 impl<T: Scalar> Factorizer<T> {
@@ -65,12 +59,10 @@ impl<T: Scalar> Factorizer<T> {
         };
         Ok(Arc::new(Self {
             mass: a.entries().map(|(row, column, _)| mass.get(row, column)).collect(),
+            sparse: sparse::Factorizer::new(&a),
             a,
             storage,
             is_hermitian: pencil.is_hermitian(),
-            cholesky: OnceLock::new(),
-            frontal: OnceLock::new(),
-            lu: OnceLock::new(),
         }))
     }
 
@@ -81,65 +73,34 @@ impl<T: Scalar> Factorizer<T> {
     /// Whether `matrix`, which is Hermitian and lies in the symmetrised pattern, is positive
     /// definite by more than rounding.
     pub(crate) fn is_definite(&self, matrix: &SparseMatrix<T>) -> Result<bool, Error> {
-        match self.cholesky()?.factorize(matrix) {
+        match self.sparse.cholesky()?.factorize(matrix) {
             Ok(_) => Ok(true),
             Err(direct::Error::NotPositiveDefinite | direct::Error::Singular { .. }) => Ok(false),
             Err(error) => Err(error.into()),
         }
     }
 
-    fn cholesky(&self) -> Result<&CholeskyAnalysis, direct::Error> {
-        let analyse = || CholeskyAnalysis::new(&self.a.hermitian_part());
-        self.cholesky.get_or_init(analyse).as_ref().map_err(Clone::clone)
-    }
-
-    fn frontal(&self) -> Result<&FrontalAnalysis, direct::Error> {
-        self.frontal.get_or_init(|| FrontalAnalysis::new(&self.a)).as_ref().map_err(Clone::clone)
-    }
-
-    fn lu(&self) -> Result<&LuAnalysis, direct::Error> {
-        self.lu.get_or_init(|| LuAnalysis::new(&self.a)).as_ref().map_err(Clone::clone)
-    }
-
-    /// `sign · (A + shift · E)`.
-    fn shifted<W: Scalar>(&self, shift: W, sign: f64) -> SparseMatrix<W> {
+    /// `A + shift · E`.
+    fn shifted<W: Scalar>(&self, shift: W) -> SparseMatrix<W> {
         let mut mass = self.mass.iter().map(|&value| cast::<T, W>(value));
-        self.a.map(|_, _, a| (cast::<T, W>(a) + shift * mass.next().unwrap_or_default()) * sign)
+        self.a.map(|_, _, a| cast::<T, W>(a) + shift * mass.next().unwrap_or_default())
     }
 
     fn factor<W: Scalar>(&self, shift: W) -> Result<Box<dyn Inverse<W>>, Error> {
         let singular = Error::SingularShift { shift: shift.into() };
+        let matrix = self.shifted(shift);
         let factors = match self.storage {
             Storage::Banded(bands) => {
-                let lu = BandedLu::new(self.a.order(), bands, self.shifted(shift, 1.0).entries());
+                let lu = BandedLu::new(self.a.order(), bands, matrix.entries());
                 return if lu.is_singular() { Err(singular) } else { Ok(Box::new(lu)) };
             }
-            Storage::Dense => {
-                dense::lu(self.shifted(shift, 1.0).to_dense().view()).map(Signed::plus)
-            }
-            Storage::Sparse => self.factor_sparse(shift),
+            Storage::Dense => dense::lu(matrix.to_dense().view()),
+            Storage::Sparse => self.sparse.factorize(&matrix),
         };
         match factors {
-            Ok(factors) => Ok(Box::new(factors)),
+            Ok(factors) => Ok(Box::new(Factored(factors))),
             Err(direct::Error::Singular { .. }) => Err(singular),
             Err(error) => Err(error.into()),
-        }
-    }
-
-    fn factor_sparse<W: Scalar>(&self, shift: W) -> Result<Signed<W>, direct::Error> {
-        if self.is_hermitian && shift.im() == 0.0 {
-            // A definite matrix has the sign of any diagonal entry, and this is the first.
-            let first = self.a.values().first().zip(self.mass.first());
-            let sign = first.map_or(1.0, |(a, e)| (a.re() + shift.re() * e.re()).signum());
-            match self.cholesky()?.factorize(&self.shifted(shift, sign)) {
-                Err(direct::Error::NotPositiveDefinite) => {}
-                factors => return Ok(Signed { factors: factors?, sign }),
-            }
-        }
-        let matrix = self.shifted(shift, 1.0);
-        match self.frontal()?.factorize(&matrix) {
-            Err(direct::Error::NeedsPivoting) => self.lu()?.factorize(&matrix).map(Signed::plus),
-            factors => factors.map(Signed::plus),
         }
     }
 }
@@ -166,11 +127,7 @@ impl<T: Scalar> ShiftedSolver<T> for Factorizer<T> {
         match self.storage {
             Storage::Banded([lower, upper]) => order * (2 * lower + upper + 2) * size_of::<T>(),
             Storage::Dense => order * order * size_of::<T>(),
-            Storage::Sparse if self.is_hermitian => self.cholesky().map_or(0, |a| a.memory::<T>()),
-            Storage::Sparse => match self.lu.get() {
-                Some(Ok(pivoting)) => pivoting.memory::<T>(),
-                _ => self.frontal().map_or(0, |analysis| analysis.memory::<T>()),
-            },
+            Storage::Sparse => self.sparse.likely_memory::<T>(self.is_hermitian).unwrap_or(0),
         }
     }
 }
@@ -188,24 +145,14 @@ impl<T: Scalar> Inverse<T> for BandedLu<T> {
     }
 }
 
-/// The factors of `sign` times a matrix.
-struct Signed<T> {
-    factors: Factorization<T>,
-    sign: f64,
-}
+struct Factored<T>(Factorization<T>);
 
-impl<T> Signed<T> {
-    fn plus(factors: Factorization<T>) -> Self {
-        Self { factors, sign: 1.0 }
-    }
-}
-
-impl<T: Scalar> Inverse<T> for Signed<T> {
+impl<T: Scalar> Inverse<T> for Factored<T> {
     fn solve(&self, mut columns: ArrayViewMut2<'_, T>) -> Result<(), Error> {
         let half = columns.ncols().div_ceil(2);
         let halves: Vec<_> = columns.axis_chunks_iter_mut(Axis(1), half).collect();
-        halves.into_par_iter().for_each(|mut half| match self.factors.solve_columns(half.view()) {
-            Ok(solved) => half.zip_mut_with(&solved, |to, &from| *to = from * self.sign),
+        halves.into_par_iter().for_each(|mut half| match self.0.solve_columns(half.view()) {
+            Ok(solved) => half.assign(&solved),
             // Only overflow can fail here, and the iteration reports that as divergence.
             Err(_) => half.fill(T::from(f64::NAN)),
         });
