@@ -143,7 +143,7 @@ impl<T: Scalar> Factorization<T> {
     }
 }
 
-fn check_result<T: Scalar>(values: &[T]) -> Result<(), Error> {
+pub(crate) fn check_result<T: Scalar>(values: &[T]) -> Result<(), Error> {
     check_vector("result", values, values.len()).map_err(|_| Error::Overflow)
 }
 

@@ -66,6 +66,12 @@ pub trait Scalar:
     }
 }
 
+/// A norm that is cheaper than the modulus.
+#[inline(always)]
+pub(crate) fn size<T: Scalar>(value: T) -> f64 {
+    if T::IS_COMPLEX { value.re().abs() + value.im().abs() } else { value.abs() }
+}
+
 impl Scalar for f64 {
     const ZERO: Self = 0.0;
     const ONE: Self = 1.0;

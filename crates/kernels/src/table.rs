@@ -6,7 +6,7 @@
 
 use num_complex::Complex64;
 
-use crate::internal::{adi, blocks, relax, tiles};
+use crate::internal::{adi, blocks, modal, relax, tiles};
 use crate::pack::Packed;
 use crate::{banded, lines, stencil, vector};
 
@@ -24,6 +24,7 @@ pub struct Table<T> {
     pub(crate) banded: banded::Kernels<T>,
     pub(crate) blocks: blocks::Kernels<T>,
     pub(crate) lines: lines::Kernels<T>,
+    pub(crate) modal: modal::Kernels<T>,
     pub(crate) relax: relax::Kernels<T>,
     pub(crate) stencil: stencil::Kernels<T>,
     pub(crate) tiles: tiles::Kernels<T>,
@@ -36,6 +37,7 @@ const fn table<T: Packed>() -> Table<T> {
         banded: banded::kernels(),
         blocks: blocks::kernels(),
         lines: lines::kernels(),
+        modal: modal::kernels(),
         relax: relax::kernels(),
         stencil: stencil::kernels(),
         tiles: tiles::kernels(),

@@ -3,6 +3,7 @@
 
 pub mod adi;
 pub mod blocks;
+pub mod modal;
 pub mod reference;
 pub mod relax;
 pub mod tiles;

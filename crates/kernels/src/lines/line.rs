@@ -3,6 +3,7 @@
 //! Elimination without pivoting gives `L D U`. On a ring it leaves out the last node, whose value
 //! then follows from its own row and from the response of the others to it.
 
+use crate::scalar::size;
 use crate::{Scalar, vector, zeros};
 
 /// The most by which a pivot may exceed the size of its row.
@@ -145,11 +146,6 @@ impl<T: Scalar> Line<T> {
             *x = next;
         }
     }
-}
-
-/// A norm that is cheaper than the modulus.
-fn size<T: Scalar>(value: T) -> f64 {
-    value.re().abs() + value.im().abs()
 }
 
 /// Makes room for `length` numbers, which hold anything.

@@ -5,6 +5,7 @@ mod banded;
 mod line;
 mod lines;
 mod memory;
+mod modal;
 mod threads;
 
 use std::process::Command;
