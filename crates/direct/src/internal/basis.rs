@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, ShapeBuilder};
 use zolotarev_core::{Scalar, Space};
+use zolotarev_kernels::internal::reserve;
 use zolotarev_kernels::{vector, zeros};
 
 /// Rounding has swamped a direction that is no more than this share of its vector.
@@ -76,6 +77,7 @@ impl<T: Scalar> Basis<T> {
     /// Adds the new direction in `x`, and returns whether there was one.
     pub fn push(&mut self, space: &dyn Space, x: &[T]) -> bool {
         let order = self.order;
+        reserve(&mut self.entries, order);
         self.entries.extend_from_slice(x);
         let (known, x) = self.entries.split_at_mut(self.rank * order);
         let known: Vec<_> = (0..self.rank).map(|k| &known[k * order..][..order]).collect();

@@ -12,8 +12,8 @@ use crate::{Error, Factorization};
 /// is stable for it:
 ///
 /// 1. by Cholesky's method, if it or its negative is Hermitian to rounding and positive definite;
-/// 2. by [LU without pivoting](FrontalAnalysis), if its diagonal has no zero, its pattern is
-///    symmetric enough, and a trial solve is accurate;
+/// 2. by [LU without pivoting](FrontalAnalysis), if Cholesky's method has not found it indefinite,
+///    its diagonal has no zero, its pattern is symmetric enough, and a trial solve is accurate;
 /// 3. by LU with partial pivoting.
 ///
 /// Each ordering is found when it is first needed, and then kept. Threads may share a `Factorizer`,
@@ -75,15 +75,17 @@ impl Factorizer {
         let ask = |bytes| if fits(bytes) { Ok(()) } else { Err(Error::TooLarge { bytes }) };
         let diagonal = matrix.main_diagonal();
         let sign = diagonal[0].re().signum();
-        if diagonal.iter().all(|entry| sign * entry.re() > 0.0) && matrix.is_hermitian() {
+        let may_be_definite =
+            diagonal.iter().all(|entry| sign * entry.re() > 0.0) && matrix.is_hermitian();
+        if may_be_definite {
             let analysis = self.cholesky()?;
             ask(analysis.memory::<T>())?;
             match analysis.factorize_definite(matrix, 0.0, sign) {
+                // Then, as for Helmholtz's equation, the same pivots would nearly always be unstable.
                 Err(Error::NotPositiveDefinite) => {}
                 outcome => return outcome,
             }
-        }
-        if !diagonal.contains(&T::ZERO)
+        } else if !diagonal.contains(&T::ZERO)
             && let Some(analysis) = self.frontal()?
         {
             ask(analysis.memory::<T>())?;

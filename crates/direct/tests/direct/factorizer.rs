@@ -38,7 +38,9 @@ fn each_matrix_gets_the_cheapest_stable_factorisation() {
 
     let line = |diagonal| Tridiagonal::toeplitz(20, [1.0, diagonal, 1.0]).unwrap().to_sparse();
     let of_lines = Factorizer::new(&line(1.0));
-    assert_eq!(attempts(&of_lines, &line(1e-9)), ["cholesky", "frontal", "lu"]);
+    assert_eq!(attempts(&of_lines, &line(1e-9)), ["cholesky", "lu"]);
+    let skewed = line(1e-9).map(|i, j, a| a + 0.1 * f64::from(i < j));
+    assert_eq!(attempts(&of_lines, &skewed), ["frontal", "lu"]);
     assert_eq!(attempts(&of_lines, &line(0.0)), ["lu"]);
     assert_eq!(attempts(&of_lines, &line(3.0).map(|i, j, a| a + f64::from(i < j))), ["frontal"]);
 }
