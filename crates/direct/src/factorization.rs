@@ -5,9 +5,9 @@ use std::mem::MaybeUninit;
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, AsArray, Ix2, ShapeBuilder};
-use rayon::prelude::*;
 use zolotarev_core::internal::check_vector;
 use zolotarev_core::{Preconditioner, Scalar};
+use zolotarev_kernels::internal::threads;
 
 use crate::Error;
 
@@ -134,7 +134,7 @@ impl<T: Scalar> Factorization<T> {
             return Err(zolotarev_core::Error::Length { what, expected, found }.into());
         }
         let mut columns = crate::dense::finite_columns(what, b)?;
-        columns.par_chunks_mut(BLOCK * self.order).for_each(|block| {
+        threads::for_each_chunk(&mut columns, BLOCK * self.order, &|_, block| {
             let bytes = self.factors.workspace(block.len() / self.order);
             self.factors.solve(system, block, &mut Box::new_uninit_slice(bytes));
         });

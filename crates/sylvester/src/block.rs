@@ -4,6 +4,7 @@ use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, CowArray, Ix2, ShapeBuilder, s};
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Operator, Scalar, SingleProcess, Space, SparseMatrix};
+use zolotarev_kernels::internal::threads;
 
 use crate::Error;
 
@@ -128,10 +129,10 @@ pub(crate) fn add_product<T: Scalar>(
         general_mat_mul(weight, &a, &b, T::ONE, &mut c);
     } else if rows >= columns {
         let (a, c) = (a.split_at(Axis(0), rows / 2), c.split_at(Axis(0), rows / 2));
-        rayon::join(|| add_product(weight, a.0, b, c.0), || add_product(weight, a.1, b, c.1));
+        threads::join(|| add_product(weight, a.0, b, c.0), || add_product(weight, a.1, b, c.1));
     } else {
         let (b, c) = (b.split_at(Axis(1), columns / 2), c.split_at(Axis(1), columns / 2));
-        rayon::join(|| add_product(weight, a, b.0, c.0), || add_product(weight, a, b.1, c.1));
+        threads::join(|| add_product(weight, a, b.0, c.0), || add_product(weight, a, b.1, c.1));
     }
 }
 
@@ -150,8 +151,9 @@ pub(crate) fn inner<T: Scalar>(a: ArrayView2<'_, T>, b: ArrayView2<'_, T>) -> Ar
 pub(crate) fn gram<T: Scalar>(a: ArrayView2<'_, T>) -> Array2<T> {
     let (size, left) = (a.ncols(), conjugate(a));
     let mut gram = zeros(size, size);
-    let strips: Vec<_> = gram.axis_chunks_iter_mut(Axis(1), TASK).enumerate().collect();
-    strips.into_par_iter().with_max_len(1).for_each(|(index, mut strip)| {
+    let mut strips: Vec<_> = gram.axis_chunks_iter_mut(Axis(1), TASK).collect();
+    threads::for_each_chunk(&mut strips, 1, &|index, strip| {
+        let strip = &mut strip[0];
         let (start, end) = (index * TASK, index * TASK + strip.ncols());
         let (left, right) = (left.slice(s![.., ..end]), a.slice(s![.., start..end]));
         general_mat_mul(T::ONE, &left.t(), &right, T::ZERO, &mut strip.slice_mut(s![..end, ..]));
@@ -169,7 +171,8 @@ pub(crate) fn apply<T: Scalar>(matrix: &SparseMatrix<T>, block: ArrayView2<'_, T
     let from = from.as_slice().expect("the layout is standard");
     let mut result = zeros(order, block.ncols());
     let pairs = entries_mut(&mut result).par_chunks_mut(order).zip(from.par_chunks(order));
-    pairs.with_min_len((1 << 14) / order + 1).for_each(|(y, x)| matrix.apply(x, y));
+    let pairs = pairs.with_min_len((1 << 14) / order + 1);
+    threads::fork_safe(|| pairs.for_each(|(y, x)| matrix.apply(x, y)));
     result
 }
 

@@ -6,6 +6,7 @@
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use zolotarev_core::{Complex64, Matrix, Scalar};
+use zolotarev_kernels::internal::threads;
 
 use super::Sides;
 use crate::schur::{Schur, check_order};
@@ -39,7 +40,7 @@ impl Direct {
         let [left, right] = [large, 1 - large].map(|side| &sides.both[side].pencil.a);
         let is_dense = shape[large] <= SMALL || block::is_dense(left);
         check_order(shape[if is_dense { large } else { 1 - large }])?;
-        let (left, right) = rayon::join(
+        let (left, right) = threads::join(
             || is_dense.then(|| Schur::new(left.to_dense().view())).transpose(),
             || Schur::new(right.to_dense().view()),
         );

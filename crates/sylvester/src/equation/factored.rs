@@ -12,6 +12,7 @@
 use ndarray::{Array2, AsArray, Ix2, s};
 use zolotarev_core::{Complex64, Matrix, Monitor, Scalar, Status, Unmonitored};
 use zolotarev_direct::dense;
+use zolotarev_kernels::internal::threads;
 use zolotarev_params::adi::Shift;
 
 use super::{Plan, Route, Side, Sides, Workload, direct, poles};
@@ -128,7 +129,7 @@ impl<T: Scalar> FactoredSylvester<T> {
     /// The singular value decomposition of `x`, less the terms that change the residual by no
     /// more than `slack` in all.
     fn compressed(&self, x: &Factors<T>, slack: f64) -> Result<Factors<T>, Error> {
-        let (left, right) = rayon::join(|| dense::qr(x[0].view()), || dense::qr(x[1].view()));
+        let (left, right) = threads::join(|| dense::qr(x[0].view()), || dense::qr(x[1].view()));
         let (left, right) = (left?, right?);
         let svd = dense::svd(block::product(left.r.view(), right.r.t()).view())?;
         let mut terms = [

@@ -10,6 +10,7 @@ use std::sync::Mutex;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Ix2};
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Matrix, Monitor, Scalar, Status, Unmonitored};
+use zolotarev_kernels::internal::threads;
 use zolotarev_kernels::internal::tiles::TiledSweeps;
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_params::adi::Shift;
@@ -169,9 +170,10 @@ impl<T: Scalar> Sylvester<T> {
         if T::IS_COMPLEX || plan.cycle.is_real() {
             self.sides.sweep(&mut self.sweeps, &steps, c)
         } else {
-            let c: Vec<Complex64> = c.par_iter().map(|&entry| entry.into()).collect();
+            let c: Vec<Complex64> =
+                threads::fork_safe(|| c.par_iter().map(|&entry| entry.into()).collect());
             let x = self.sides.sweep(&mut self.complex_sweeps, &steps, &c)?;
-            Ok(x.into_par_iter().map(cast).collect())
+            Ok(threads::fork_safe(|| x.into_par_iter().map(cast).collect()))
         }
     }
 }
@@ -213,7 +215,7 @@ impl<T: Scalar> Sides<T> {
         let (shape, [a, b]) = (self.shape(), self.both.each_ref().map(|side| &side.pencil.a));
         let (width, is_dense) = (shape[1], [a, b].map(block::is_dense));
         let rows = r.par_chunks_mut(width).with_min_len((1 << 14) / width + 1);
-        rows.enumerate().for_each(|(row, r)| {
+        let one_row = |(row, r): (usize, &mut [T])| {
             let x_row = |row: usize| &x[row * width..][..width];
             r.copy_from_slice(&c[row * width..][..width]);
             if !is_dense[0] {
@@ -228,7 +230,8 @@ impl<T: Scalar> Sides<T> {
                     *r -= others.iter().zip(values).map(|(&k, &value)| value * x[k]).sum();
                 }
             }
-        });
+        };
+        threads::fork_safe(|| rows.enumerate().for_each(one_row));
         let x = ArrayView2::from_shape(shape, x).expect("the length fits");
         let mut r = ArrayViewMut2::from_shape(shape, r).expect("the length fits");
         if is_dense[0] {

@@ -8,6 +8,7 @@ mod plan;
 use std::sync::Arc;
 
 use zolotarev_core::{Complex64, Matrix, Scalar};
+use zolotarev_kernels::internal::threads;
 use zolotarev_params::adi::Shift;
 
 use self::direct::Direct;
@@ -51,7 +52,7 @@ impl<T: Scalar> Sides<T> {
             Ok::<_, Error>(Side { pencil, cache: Cache::new(solver, options.memory / 2) })
         };
         let transposed = || b.to_sparse().adjoint().map(|_, _, value| value.conj());
-        let (left, right) = rayon::join(|| side(a.to_sparse()), || side(transposed()));
+        let (left, right) = threads::join(|| side(a.to_sparse()), || side(transposed()));
         let both = [left?, right?];
         Ok(Self { scale: both.iter().map(|side| block::row_norm(&side.pencil.a)).sum(), both })
     }
@@ -71,7 +72,7 @@ impl<T: Scalar> Sides<T> {
         work: impl Fn(usize, &mut Side<T>) -> Result<R, Error> + Sync,
     ) -> Result<[R; 2], Error> {
         let [left, right] = &mut self.both;
-        let (left, right) = rayon::join(|| work(0, left), || work(1, right));
+        let (left, right) = threads::join(|| work(0, left), || work(1, right));
         Ok([left?, right?])
     }
 

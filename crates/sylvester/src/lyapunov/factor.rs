@@ -4,6 +4,7 @@ use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 use zolotarev_core::{Adjoint, Operator, Scalar, SparseMatrix};
 use zolotarev_direct::dense;
+use zolotarev_kernels::internal::threads;
 use zolotarev_kernels::vector;
 
 use crate::shifted::Pencil;
@@ -51,7 +52,8 @@ pub(super) fn compressed<T: Scalar>(
         2.0 * length(&pencil.a) * pencil.mass.as_ref().map_or_else(|| block::norm(y), |e| length(e))
     };
     let columns = block::entries(&rotated).par_chunks(order).with_min_len(8);
-    let effects: Vec<_> = columns.map_init(|| vec![T::ZERO; order], effect).collect();
+    let effects: Vec<_> =
+        threads::fork_safe(|| columns.map_init(|| vec![T::ZERO; order], effect).collect());
     let rank = block::needed(&effects, slack);
     let (mut entries, _) = rotated.into_raw_vec_and_offset();
     entries.truncate(order * rank);
@@ -91,7 +93,7 @@ pub(super) fn residual<T: Scalar>(
     };
     let (a, mass) = (Some(&pencil.a), pencil.mass.as_ref());
     let norm = ritz::hermitian_norm(order, |x| {
-        let (mut sum, mirror) = rayon::join(|| term([a, mass], x), || term([mass, a], x));
+        let (mut sum, mirror) = threads::join(|| term([a, mass], x), || term([mass, a], x));
         vector::combine(&[T::ONE; 2], &[&mirror, &outer(b, x)], T::ONE, &mut sum);
         sum
     });

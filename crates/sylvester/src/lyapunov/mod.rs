@@ -12,6 +12,7 @@ use std::sync::Arc;
 use ndarray::{Array2, AsArray, Ix2};
 use zolotarev_core::{Matrix, Monitor, Operator, Scalar, SparseMatrix, Status, Unmonitored};
 use zolotarev_direct::dense;
+use zolotarev_kernels::internal::threads;
 
 use self::hammarling::Hammarling;
 use self::iteration::Iteration;
@@ -158,7 +159,7 @@ impl<T: Scalar> Lyapunov<T> {
         if self.spectrum.is_none() {
             let (pencil, factorizer) = (&self.pencil, self.factorizer.as_deref());
             let is_banded = factorizer.is_some_and(Factorizer::is_banded);
-            let (is_proven, spectrum) = rayon::join(
+            let (is_proven, spectrum) = threads::join(
                 || stability::is_proven(pencil, factorizer),
                 || shifts::Spectrum::new(pencil, &mut self.cache, &self.options.shifts, is_banded),
             );

@@ -6,6 +6,7 @@
 
 use zolotarev_core::region::Points;
 use zolotarev_core::{Complex64, Scalar, Status};
+use zolotarev_kernels::internal::threads;
 use zolotarev_params::adi::{Shift, Spectra};
 
 use super::iteration::Iteration;
@@ -67,7 +68,7 @@ impl Spectrum {
             }
         }
         let count = if is_hermitian { FEW_RITZ } else { MANY_RITZ };
-        let (outer, inner) = rayon::join(
+        let (outer, inner) = threads::join(
             || ritz::outer(pencil, count),
             || ritz::inner(pencil, &cache.once(Complex64::ZERO)?, count),
         );

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ndarray::ArrayViewMut2;
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::internal::threads;
 
 use super::{Inverse, ShiftedSolver};
 use crate::Error;
@@ -138,8 +139,8 @@ impl<T: Scalar> Cache<T> {
             }
         }
         self.prepared += missing.len();
-        let inverses: Vec<_> =
-            missing.par_iter().with_max_len(1).map(|&shift| self.prepare(shift)).collect();
+        let inverses = missing.par_iter().with_max_len(1).map(|&shift| self.prepare(shift));
+        let inverses: Vec<_> = threads::fork_safe(|| inverses.collect());
         for (shift, inverse) in missing.into_iter().zip(inverses) {
             self.kept.push((shift, inverse?));
         }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use ndarray::{ArrayViewMut2, Axis};
-use rayon::prelude::*;
 use zolotarev_core::{Complex64, Matrix, Operator, Scalar, SparseMatrix};
 use zolotarev_direct::{self as direct, Factorization, dense, sparse};
 use zolotarev_kernels::banded::BandedLu;
+use zolotarev_kernels::internal::threads;
 
 use super::{Inverse, Pencil, ShiftedSolver};
 use crate::Error;
@@ -150,11 +150,14 @@ struct Factored<T>(Factorization<T>);
 impl<T: Scalar> Inverse<T> for Factored<T> {
     fn solve(&self, mut columns: ArrayViewMut2<'_, T>) -> Result<(), Error> {
         let half = columns.ncols().div_ceil(2);
-        let halves: Vec<_> = columns.axis_chunks_iter_mut(Axis(1), half).collect();
-        halves.into_par_iter().for_each(|mut half| match self.0.solve_columns(half.view()) {
-            Ok(solved) => half.assign(&solved),
+        let mut halves: Vec<_> = columns.axis_chunks_iter_mut(Axis(1), half).collect();
+        threads::for_each_chunk(&mut halves, 1, &|_, half| match self
+            .0
+            .solve_columns(half[0].view())
+        {
+            Ok(solved) => half[0].assign(&solved),
             // Only overflow can fail here, and the iteration reports that as divergence.
-            Err(_) => half.fill(T::from(f64::NAN)),
+            Err(_) => half[0].fill(T::from(f64::NAN)),
         });
         Ok(())
     }
