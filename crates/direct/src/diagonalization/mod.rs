@@ -7,7 +7,7 @@
 //!
 //! The eigenvectors of a [`Uniform`] axis are sines and cosines, whose transform costs `O(log n)` a
 //! node for every `n`. Any other axis has dense ones, which cost `4 n` operations a node. A solve
-//! works in place, passes through memory three times, and stores nothing of the grid's size.
+//! works in place, passes through memory at most three times, and stores nothing of the grid's size.
 
 mod hermitian;
 mod uniform;

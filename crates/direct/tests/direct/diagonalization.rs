@@ -136,7 +136,7 @@ fn every_kind_of_end_matches_a_dense_solve() {
 #[test]
 fn every_length_is_transformed() {
     // Beyond the short ones: folds, repeated and large primes, and convolutions that are padded.
-    for n in (1..70).chain([106, 127, 129, 179, 257, 719, 1023, 47 * 53]) {
+    for n in (1..70).chain([106, 127, 128, 129, 179, 257, 719, 1023, 47 * 53]) {
         for ends in every_pair_of_ends() {
             let a = operator::<f64>(&[stream(if n < 200 { 5 } else { 2 }), uniform(n, ends)]);
             assert!(Diagonalization::is_fast(&a), "{n} {ends:?}");

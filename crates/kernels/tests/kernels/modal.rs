@@ -43,7 +43,7 @@ fn lines<T: Scalar>(rng: &mut Rng, n: usize, is_ring: bool) -> Axis<T> {
 fn inverts_the_kronecker_sum<T: Scalar>() {
     let mut rng = Rng::with_seed(1);
     for case in 0..12 {
-        let (n, is_ring) = ([31, 46, 210, 107][case % 4], case % 4 > 1);
+        let (n, is_ring) = ([63, 46, 210, 257][case % 4], case % 4 > 1);
         let mut axes = vec![
             lines::<T>(&mut rng, 9, case % 2 == 0),
             second_difference(n, is_ring),

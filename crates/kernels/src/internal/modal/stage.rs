@@ -97,7 +97,7 @@ impl<T: Packed> WithSimd for Task<'_, T> {
         let (length, width) = (modes.before.len(), 2 * Pack::<T, S>::LANES);
         let room = match &modes.treatment {
             Treatment::Solve(bands) => bands.room(),
-            Treatment::Waves(waves) => waves.room(),
+            Treatment::Waves(waves) => waves.room().max(length),
             Treatment::Dense(_) => length,
         };
         with_scratch((length + room) * width, |scratch| {
@@ -119,6 +119,7 @@ impl<T: Packed> Task<'_, T> {
         let stride = stage.axes[..stage.axis].iter().map(|axis| axis.before.len()).product();
         let is_scaled_after = stage.is_last
             && stage.axes.iter().flat_map(|axis| &axis.after).any(|&scale| scale != 1.0);
+        let direction = usize::from(!stage.is_forward);
         let nodes = |start: usize, count: usize| match b {
             Some(b) => &b[start..start + count],
             // SAFETY: a tile asks only for nodes of its own lines, which are this task's.
@@ -137,14 +138,15 @@ impl<T: Packed> Task<'_, T> {
                         stage.across(simd, line, T::ZERO, |sum, axis, at| sum + axis.shifts[at]);
                     shifted::solve(simd, bands, shifts, rows(simd, x), rows(simd, room));
                 }
-                Treatment::Waves(waves) => {
-                    let [x, room] = [&mut *x, &mut *room].map(bytemuck::cast_slice_mut);
-                    waves.apply(simd, stage.is_forward, x, room);
-                }
+                Treatment::Waves(waves) => match waves.matrices() {
+                    Some(matrices) => multiply(simd, &matrices[direction], x, room),
+                    None => {
+                        let [x, room] = [&mut *x, &mut *room].map(bytemuck::cast_slice_mut);
+                        waves.apply(simd, stage.is_forward, x, room);
+                    }
+                },
                 Treatment::Dense(matrices) => {
-                    room.copy_from_slice(x);
-                    let matrix = &matrices[usize::from(!stage.is_forward)];
-                    multiply(simd, matrix, rows(simd, room), rows(simd, x));
+                    multiply::<S, T, T>(simd, &matrices[direction], x, room)
                 }
             }
             if is_scaled_after {
@@ -156,16 +158,24 @@ impl<T: Packed> Task<'_, T> {
     }
 }
 
-/// `y = matrix · x`, four rows at a time.
+/// `tile = matrix · tile`, four rows at a time.
 #[inline(always)]
-fn multiply<S: Simd, T: Packed>(simd: S, matrix: &[T], x: &[Row<T, S>], y: &mut [Row<T, S>]) {
+fn multiply<S: Simd, T: Packed, E: Copy + Into<T>>(
+    simd: S,
+    matrix: &[E],
+    tile: &mut [T],
+    room: &mut [T],
+) {
+    let copy = &mut room[..tile.len()];
+    copy.copy_from_slice(tile);
+    let (x, y) = (rows(simd, copy), rows(simd, tile));
     let n = x.len();
     for (block, y) in y.chunks_mut(4).enumerate() {
         let rows = [0, 1, 2, 3].map(|k| &matrix[(4 * block + k).min(n - 1) * n..][..n]);
         let mut sums = [[Pack::zero(simd); 2]; 4];
         for (j, x) in x.iter().enumerate() {
             for (sum, row) in sums.iter_mut().zip(rows) {
-                let entry = Pack::splat(simd, row[j]);
+                let entry = Pack::splat(simd, row[j].into());
                 *sum = [entry.mul_add(x[0], sum[0]), entry.mul_add(x[1], sum[1])];
             }
         }

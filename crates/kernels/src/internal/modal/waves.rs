@@ -8,7 +8,8 @@
 //!
 //! A Fourier transform of length `2 L` always serves. Where `a` or `c` is a half, `L` is enough
 //! (Makhoul 1980). Between equal mirrors on nodes, the line is folded about its middle: one half is
-//! of that cheaper kind, and the other is folded again.
+//! of that cheaper kind, and the other is folded again. On a short line of an awkward length, a
+//! product with the matrix itself is cheaper still.
 
 use std::f64::consts::PI;
 
@@ -23,6 +24,9 @@ const FOLDED: usize = 7;
 
 /// A tile of longer lines leaves the cache, and its tables grow large.
 const CACHED: usize = 4096;
+
+/// The vector instructions that each entry of a matrix takes.
+const PRODUCT: usize = 2;
 
 /// The symmetry that closes one end of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +75,8 @@ pub struct Waves {
     folds: Vec<[usize; 2]>,
     blocks: Vec<Block>,
     eigenvalues: Vec<f64>,
+    /// `Φᵀ` and `Φ` by rows, if they are to be used instead.
+    matrices: Option<[Vec<f64>; 2]>,
 }
 
 /// Transforms some rows among themselves.
@@ -152,14 +158,32 @@ impl Waves {
     /// Plans the transforms for a line of `order` nodes.
     pub fn new(order: usize, ends: Ends) -> Self {
         assert!(order >= 2);
-        let mut waves =
-            Self { ends, folds: Vec::new(), blocks: Vec::new(), eigenvalues: vec![0.0; order] };
+        let mut waves = Self {
+            ends,
+            folds: Vec::new(),
+            blocks: Vec::new(),
+            eigenvalues: vec![0.0; order],
+            matrices: None,
+        };
         let rows = (0..order).collect();
         match ends {
             Ends::Joined => waves.add_ring(rows),
             Ends::Mirrors(mirrors) => waves.add(rows, mirrors, Kind::new(order, mirrors).period),
         }
+        if Self::cost(order, ends) == PRODUCT * order {
+            waves.matrices = Some([true, false].map(|is_forward| waves.matrix(is_forward)));
+        }
         waves
+    }
+
+    /// The transform of the identity, which has a column of zeros more if its order is odd.
+    fn matrix(&self, is_forward: bool) -> Vec<f64> {
+        let order = self.eigenvalues.len();
+        let width = order.next_multiple_of(2);
+        let mut tile = vec![0.0; order * width];
+        tile.iter_mut().step_by(width + 1).for_each(|entry| *entry = 1.0);
+        self.apply(pulp::Scalar, is_forward, &mut tile, &mut vec![0.0; 2 * self.room()]);
+        tile.chunks_exact(width).flat_map(|row| &row[..order]).copied().collect()
     }
 
     /// What a transform would cost for each node, roughly in vector instructions.
@@ -171,7 +195,7 @@ impl Waves {
                 kind => kind.length(),
             },
         };
-        (work(length) + 16 * length) / order * (1 + order / CACHED)
+        ((work(length) + 16 * length) / order * (1 + order / CACHED)).min(PRODUCT * order)
     }
 
     /// As given to [`new`](Self::new).
@@ -213,6 +237,10 @@ impl Waves {
             self.eigenvalues[rows[*k]] = eigenvalue(turns, kind.period);
         }
         self.blocks.push(Block::new(rows, kind.length(), [nodes, modes]));
+    }
+
+    pub(super) fn matrices(&self) -> Option<&[Vec<f64>; 2]> {
+        self.matrices.as_ref()
     }
 
     /// The complex numbers of workspace for each pair of lines.
