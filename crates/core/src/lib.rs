@@ -36,7 +36,7 @@ mod with_sprs;
 
 pub use error::Error;
 pub use matrix::Matrix;
-pub use monitor::{Monitor, Progress, Unmonitored};
+pub use monitor::{CancelFlag, Monitor, Progress, Unmonitored};
 #[doc(no_inline)]
 pub use ndarray;
 pub use operator::{Adjoint, FnOperator, Identity, Operator, Preconditioner};

@@ -1,6 +1,8 @@
 //! Watching an iteration while it runs.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::{Deserialize, Serialize};
 
@@ -41,5 +43,44 @@ pub struct Unmonitored;
 impl Monitor for Unmonitored {
     fn observe(&mut self, _: Progress) -> ControlFlow<()> {
         ControlFlow::Continue(())
+    }
+}
+
+/// A monitor that ends the run at its next check once the flag is raised. Clones share the flag, so
+/// another thread or a signal handler can raise it.
+#[derive(Clone, Debug, Default)]
+pub struct CancelFlag(Arc<AtomicBool>);
+
+impl CancelFlag {
+    /// A flag that is not raised.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Ends the runs that watch the flag, and later ones until it is [`reset`](Self::reset).
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::SeqCst);
+    }
+
+    /// Lowers the flag.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::SeqCst);
+    }
+
+    /// Whether the flag is raised.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::SeqCst)
+    }
+}
+
+impl From<Arc<AtomicBool>> for CancelFlag {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
+impl Monitor for CancelFlag {
+    fn observe(&mut self, _: Progress) -> ControlFlow<()> {
+        if self.is_cancelled() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

@@ -29,6 +29,10 @@ pub enum Status {
     Singular,
     /// The method needs more memory than there is.
     OutOfMemory,
+    /// The matrix of a Lyapunov equation is not stable.
+    Unstable,
+    /// No shifts separate the two spectra of a Sylvester equation.
+    Inseparable,
 }
 
 impl fmt::Display for Status {
@@ -43,6 +47,8 @@ impl fmt::Display for Status {
             Self::Stopped => "was stopped",
             Self::Singular => "found the matrix singular",
             Self::OutOfMemory => "ran out of memory",
+            Self::Unstable => "found the matrix unstable",
+            Self::Inseparable => "could not separate the spectra",
         })
     }
 }
@@ -61,6 +67,10 @@ pub struct Outcome {
     pub relative_residual: f64,
     /// Every check, starting with the initial guess at iteration 0.
     pub history: Vec<Progress>,
+    /// The 2-norm of the error over that of the vector returned, judged by how far the last iterates
+    /// moved. `None` if they do not tell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub estimated_error: Option<f64>,
 }
 
 impl Outcome {
@@ -71,7 +81,13 @@ impl Outcome {
         relative_residual: f64,
         history: Vec<Progress>,
     ) -> Self {
-        Self { status, iterations, relative_residual, history }
+        Self { status, iterations, relative_residual, history, estimated_error: None }
+    }
+
+    /// The same with an estimate of the error.
+    #[must_use]
+    pub fn with_estimated_error(self, estimated_error: Option<f64>) -> Self {
+        Self { estimated_error, ..self }
     }
 
     /// Whether the tolerance was met.

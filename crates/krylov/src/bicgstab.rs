@@ -106,14 +106,14 @@ impl<T: Scalar> Bicgstab<T> {
                 second_half = t_norm.is_normal().then(|| (raised(cosine) * s_norm, t_norm));
             }
             let Some((length, t_norm)) = second_half else {
-                self.correction.add(&[alpha], &[y], s_norm);
+                self.correction.add(run, &[alpha], &[y], s_norm);
                 run.end_step(s_norm)?;
                 return Err(End::Breakdown);
             };
             let omega = length / t_norm;
             let products;
             (products, norm) = update(space, &[-omega], &[t], T::ONE, r, &[shadow]);
-            self.correction.add(&[alpha, omega], &[y, z], norm);
+            self.correction.add(run, &[alpha, omega], &[y, z], norm);
             run.end_step(norm)?;
 
             rho = products[0];

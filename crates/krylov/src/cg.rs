@@ -69,7 +69,7 @@ impl<T: Scalar> Cg<T> {
             operator.apply(p, image);
             let alpha = of_operator.reciprocal(space.dot(p, image))?;
             let (_, norm) = update(space, &[-alpha], &[image], T::ONE, r, &[]);
-            self.correction.add(&[alpha], &[p], norm);
+            self.correction.add(run, &[alpha], &[p], norm);
             run.end_step(norm)?;
         }
     }

@@ -36,7 +36,7 @@ impl<T: Scalar> Correction<T> {
     }
 
     /// Adds `Σ weights[k] vectors[k]`, which leaves a residual of the given norm.
-    pub(crate) fn add(&mut self, weights: &[T], vectors: &[&[T]], norm: f64) {
+    pub(crate) fn add(&mut self, run: &mut Run<'_, T>, weights: &[T], vectors: &[&[T]], norm: f64) {
         let improves = norm < self.least_norm;
         if self.best == Best::Current && !improves {
             std::mem::swap(&mut self.current, &mut self.spare);
@@ -49,6 +49,7 @@ impl<T: Scalar> Correction<T> {
         self.keep = T::ONE;
         if improves {
             (self.best, self.least_norm) = (Best::Current, norm);
+            run.mark(norm, |index| self.current[index]);
         }
     }
 

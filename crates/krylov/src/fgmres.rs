@@ -78,6 +78,11 @@ impl<T: Scalar> Fgmres<T> {
             let minimum = problem.push(column).ok_or(End::Breakdown)?;
             self.scales.push(scale);
             run.end_step(minimum)?;
+            if run.wants_mark(minimum) {
+                let weights = weights(problem, &self.scales);
+                let terms = weights.iter().zip(&self.directions);
+                run.mark(minimum, |index| terms.clone().map(|(&y, z)| y * z[index]).sum());
+            }
         }
         Err(End::Restart)
     }
@@ -108,6 +113,11 @@ impl<T: Scalar> Fgmres<T> {
     }
 }
 
+/// `y` of the best correction `Z y` from as many steps as there are `scales`.
+fn weights<T: Scalar>(problem: &LeastSquares<T>, scales: &[f64]) -> Vec<T> {
+    problem.solution(scales.len()).into_iter().zip(scales).map(|(y, &scale)| y / scale).collect()
+}
+
 impl<T: Scalar> Method<T> for Fgmres<T> {
     fn span(&self, order: usize) -> Span {
         tracing::info_span!("fgmres", order, restart = self.restart)
@@ -133,8 +143,7 @@ impl<T: Scalar> Method<T> for Fgmres<T> {
         let [r, correction] = self.basis.first_two(run.operator.order());
         let mut count = self.scales.len();
         while count > 0 {
-            let mut weights = problem.solution(count);
-            weights.iter_mut().zip(&self.scales).for_each(|(weight, &scale)| *weight /= scale);
+            let weights = weights(&problem, &self.scales[..count]);
             vector::combine(&weights, &slices(&self.directions[..count]), T::ZERO, correction);
             if run.offer(correction, r) {
                 break;

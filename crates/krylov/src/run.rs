@@ -6,7 +6,7 @@
 
 use std::convert::Infallible;
 
-use zolotarev_core::internal::check_vector;
+use zolotarev_core::internal::{Trail, check_vector};
 use zolotarev_core::{Monitor, Operator, Outcome, Progress, Scalar, Status, Stopping};
 use zolotarev_kernels::vector;
 
@@ -45,6 +45,7 @@ pub(crate) struct Run<'a, T> {
     max_iterations: usize,
     iterations: usize,
     history: Vec<Progress>,
+    trail: Trail<T>,
     b_norm: f64,
     u_is_zero: bool,
     /// `‖b - A u‖`.
@@ -79,6 +80,7 @@ impl<'a, T: Scalar> Run<'a, T> {
             max_iterations: stopping.max_iterations(),
             iterations: 0,
             history: Vec::new(),
+            trail: Trail::new(operator.order()),
             b_norm,
             u_is_zero: u_norm == 0.0 || b_norm == 0.0,
             residual_norm: b_norm,
@@ -116,6 +118,7 @@ impl<'a, T: Scalar> Run<'a, T> {
     pub(crate) fn begin_cycle(&mut self, target: f64, r: &mut [T]) -> f64 {
         self.unit = self.residual_norm.clamp(1e-300, 1e300);
         (self.target, self.estimate, self.peak) = (target, self.residual(), self.residual());
+        self.trail.mark(self.estimate, |index| self.u[index]);
         let scale = T::from(self.unit.recip());
         if self.u_is_zero {
             vector::combine(&[scale], &[self.b], T::ZERO, r);
@@ -137,6 +140,16 @@ impl<'a, T: Scalar> Run<'a, T> {
     /// Whether a scaled residual of this norm would end the cycle.
     pub(crate) fn meets_target(&self, norm: f64) -> bool {
         self.relative(norm) <= self.target.max(RESOLUTION * self.peak)
+    }
+
+    /// Whether [`mark`](Self::mark) would keep an iterate whose scaled residual has this norm.
+    pub(crate) fn wants_mark(&self, norm: f64) -> bool {
+        self.trail.wants(self.relative(norm))
+    }
+
+    /// Shows the estimate of the error the entries of this cycle's correction so far.
+    pub(crate) fn mark(&mut self, norm: f64, correction: impl Fn(usize) -> T) {
+        self.trail.mark(self.relative(norm), |index| self.u[index] + correction(index) * self.unit);
     }
 
     /// Counts a step that left a scaled residual of this norm.
@@ -190,7 +203,8 @@ impl<'a, T: Scalar> Run<'a, T> {
         // There is nothing left for the monitor to stop.
         let _ = self.report(relative_residual);
         tracing::debug!(%status, iterations, relative_residual, "finished");
-        Outcome::new(status, iterations, relative_residual, self.history)
+        let error = self.trail.estimate(self.operator.space(), relative_residual, self.u);
+        Outcome::new(status, iterations, relative_residual, self.history).with_estimated_error(error)
     }
 
     fn relative(&self, norm: f64) -> f64 {

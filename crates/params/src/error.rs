@@ -145,6 +145,9 @@ pub enum Error {
          narrower region"
     )]
     Precision,
+    /// A text does not spell a shift.
+    #[error("give a finite number, such as 0.5 or 2-1.5i")]
+    ShiftText,
 }
 
 impl Error {

@@ -34,3 +34,10 @@ pub mod two_step;
 pub use error::Error;
 pub use relaxation::Relaxation;
 pub use zolotarev_core;
+
+/// What the other crates of Zolotarev need of this one. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::adi::douglas::{douglas_factor, progression};
+    pub use crate::adi::greedy::cheapest_cycle;
+}

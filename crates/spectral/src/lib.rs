@@ -31,6 +31,8 @@ mod error;
 mod field;
 pub mod gerschgorin;
 pub mod hermitian;
+#[doc(hidden)]
+pub mod internal;
 pub mod jacobi;
 mod lanczos;
 pub mod lines;

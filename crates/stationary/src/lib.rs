@@ -33,7 +33,7 @@ mod step;
 
 pub use driver::Driver;
 pub use error::Error;
-pub use preconditioner::StepPreconditioner;
+pub use preconditioner::{PreconditionerStep, StepPreconditioner};
 pub use real_part::RealPart;
 pub use step::Step;
 pub use zolotarev_core;
@@ -42,4 +42,6 @@ pub use zolotarev_core;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::driver::rounding_floor;
+    pub use crate::real_part::OnReals;
+    pub use crate::relaxation::theory;
 }

@@ -1,7 +1,7 @@
-//! Any step as a preconditioner.
+//! Any step as a preconditioner, and any preconditioner as a step.
 
 use zolotarev_core::{Operator, Preconditioner, Scalar};
-use zolotarev_kernels::zeros;
+use zolotarev_kernels::{vector, zeros};
 
 use crate::step::check_order;
 use crate::{Error, Step};
@@ -39,5 +39,47 @@ impl<T: Scalar, A: Operator<T>, S: Step<T>> Preconditioner<T> for StepPreconditi
         let count = self.count.unwrap_or(self.step.cycle_length());
         self.step.restart();
         self.step.steps_from_zero(count, &self.operator, r, &mut self.work, z);
+    }
+}
+
+/// The step `u += P (b - A u)` of a preconditioner `P`. If `P` is exact, that is iterative refinement.
+#[derive(Debug)]
+pub struct PreconditionerStep<T, P> {
+    order: usize,
+    preconditioner: P,
+    /// Empty until a step starts from anything but zero.
+    correction: Vec<T>,
+}
+
+impl<T: Scalar, P: Preconditioner<T>> PreconditionerStep<T, P> {
+    /// The step for `order` unknowns.
+    pub fn new(order: usize, preconditioner: P) -> Self {
+        Self { order, preconditioner, correction: Vec::new() }
+    }
+
+    /// The preconditioner, for instance to give it new coefficients.
+    pub fn preconditioner_mut(&mut self) -> &mut P {
+        &mut self.preconditioner
+    }
+}
+
+impl<T: Scalar, P: Preconditioner<T>> Step<T> for PreconditionerStep<T, P> {
+    fn order(&self) -> usize {
+        self.order
+    }
+
+    fn step(&mut self, _: &[T], r: &mut [T], u: &mut [T]) {
+        if self.correction.is_empty() {
+            self.correction = zeros(self.order);
+        }
+        self.preconditioner.precondition(r, &mut self.correction);
+        // A correction that overflows is left out, and the driver then reports stagnation.
+        if vector::first_non_finite(&self.correction).is_none() {
+            vector::add_scaled(T::ONE, &self.correction, u);
+        }
+    }
+
+    fn step_from_zero(&mut self, b: &[T], _: &mut [T], u: &mut [T]) {
+        self.preconditioner.precondition(b, u);
     }
 }

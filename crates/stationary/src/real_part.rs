@@ -1,6 +1,7 @@
 //! Complex parameters for a real system.
 
-use zolotarev_core::{Complex64, Operator};
+use bytemuck::{cast_slice, cast_slice_mut};
+use zolotarev_core::{Complex64, Operator, Scalar};
 use zolotarev_kernels::zeros;
 
 use crate::step::check_order;
@@ -73,5 +74,44 @@ impl<A: Operator<Complex64>, S: Step<Complex64>> Step<f64> for RealPart<A, S> {
     fn restart(&mut self) {
         self.is_real = true;
         self.step.restart();
+    }
+}
+
+/// A step for `f64`, in generic code that has found its scalar to be `f64`.
+#[derive(Debug)]
+pub struct OnReals<S>(pub S);
+
+/// An operator in such code, as that step takes it.
+struct AsReal<'o, T>(&'o dyn Operator<T>);
+
+impl<T: Scalar> Operator<f64> for AsReal<'_, T> {
+    fn order(&self) -> usize {
+        self.0.order()
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        self.0.apply(cast_slice(x), cast_slice_mut(y));
+    }
+}
+
+impl<T: Scalar, S: Step<f64>> Step<T> for OnReals<S> {
+    fn order(&self) -> usize {
+        self.0.order()
+    }
+
+    fn step(&mut self, b: &[T], r: &mut [T], u: &mut [T]) {
+        self.0.step(cast_slice(b), cast_slice_mut(r), cast_slice_mut(u));
+    }
+
+    fn steps(&mut self, count: usize, a: &dyn Operator<T>, b: &[T], r: &mut [T], u: &mut [T]) {
+        self.0.steps(count, &AsReal(a), cast_slice(b), cast_slice_mut(r), cast_slice_mut(u));
+    }
+
+    fn cycle_length(&self) -> usize {
+        self.0.cycle_length()
+    }
+
+    fn restart(&mut self) {
+        self.0.restart();
     }
 }

@@ -1,6 +1,6 @@
 //! Why an equation has no answer.
 
-use zolotarev_core::Complex64;
+use zolotarev_core::{Complex64, Status};
 
 /// An equation that is ill-posed, or that cannot be solved as asked.
 #[derive(Debug, thiserror::Error)]
@@ -95,4 +95,20 @@ pub enum Error {
     /// The caller's [`ShiftedSolver`](crate::ShiftedSolver) failed.
     #[error("the shifted solver failed: {0}")]
     Solver(#[source] Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    /// Why sound input has no answer. `None` if the input or the options are at fault.
+    pub fn status(&self) -> Option<Status> {
+        match self {
+            Self::Singular { .. } | Self::SingularMass => Some(Status::Singular),
+            Self::Unstable { .. } => Some(Status::Unstable),
+            Self::Inseparable => Some(Status::Inseparable),
+            Self::Direct(zolotarev_direct::Error::OutOfMemory) | Self::TooLarge { .. } => {
+                Some(Status::OutOfMemory)
+            }
+            Self::SingularShift { .. } | Self::Direct(_) => Some(Status::Breakdown),
+            _ => None,
+        }
+    }
 }

@@ -108,6 +108,11 @@ impl Options {
         self.stopping
     }
 
+    /// The method that is asked for.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
     /// The method that the options amount to, unless they are at fault.
     pub(crate) fn checked_method(&self) -> Result<Method, Error> {
         if let ShiftStrategy::Given(steps) = &self.shifts {

@@ -1,18 +1,21 @@
 //! Choices that have names, and suggestions for a name that is misspelt.
 
 /// Declares an enum whose variants print, parse and serialise as the given names. The literal after
-/// the enum's own name is what an error calls it.
+/// the enum's own name is what an error calls it. `unlisted` variants are not for a user to choose.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __named {
     ($(#[$attribute:meta])* $choice:ident = $what:literal {
         $($(#[$variant_attribute:meta])* $variant:ident = $name:literal,)*
-    }) => {
+    } $(unlisted {
+        $($(#[$other_attribute:meta])* $other:ident = $other_name:literal,)*
+    })?) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum $choice {
             $($(#[$variant_attribute])* $variant,)*
+            $($($(#[$other_attribute])* $other,)*)?
         }
 
         impl $choice {
@@ -23,6 +26,7 @@ macro_rules! __named {
             pub const fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
+                    $($(Self::$other => $other_name,)*)?
                 }
             }
         }
@@ -37,7 +41,8 @@ macro_rules! __named {
             type Err = $crate::Error;
 
             fn from_str(name: &str) -> Result<Self, $crate::Error> {
-                let found = Self::ALL.iter().find(|choice| choice.name().eq_ignore_ascii_case(name));
+                let mut choices = Self::ALL.iter()$(.chain(&[$(Self::$other),*]))?;
+                let found = choices.find(|choice| choice.name().eq_ignore_ascii_case(name));
                 found.copied().ok_or_else(|| $crate::Error::UnknownName {
                     what: $what,
                     name: name.to_owned(),

@@ -21,8 +21,10 @@
 //! [`ShiftRule`] chooses: [`Optimal`], [`Leja`], [`Geometric`] or one of your own.
 //! [`AdiShifts::new`] gives Z for shifts from elsewhere.
 
+pub(crate) mod douglas;
 mod elliptic;
 mod geometric;
+pub(crate) mod greedy;
 mod landscape;
 mod leja;
 mod optimal;

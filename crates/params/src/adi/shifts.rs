@@ -1,5 +1,7 @@
 //! What every shift rule is asked for, and what it returns.
 
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 use zolotarev_core::Complex64;
 use zolotarev_core::internal::Number;
@@ -61,6 +63,17 @@ impl From<StoredShift> for Shift {
             StoredShift::Same(p) => Self::same(p),
             StoredShift::Separate { p, q } => Self::new(p, q),
         }
+    }
+}
+
+/// Reads a number such as `2-1.5i` for both half steps, or `P:Q`.
+impl FromStr for Shift {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let number = |text: &str| text.trim().parse().ok().filter(|z: &Complex64| z.is_finite());
+        let (p, q) = text.split_once(':').unwrap_or((text, text));
+        number(p).zip(number(q)).map(|(p, q)| Self { p, q }).ok_or(Error::ShiftText)
     }
 }
 

@@ -23,19 +23,32 @@ pub struct SeparableAdi<T> {
 impl<T: Scalar> SeparableAdi<T> {
     /// The iteration for a two-dimensional `operator` that is not periodic.
     pub fn new(operator: &Separable<T>, shifts: Shifts<T>) -> Result<Self, Error> {
-        check_open_plane(operator)?;
-        let [x, y] = [Axis::X, Axis::Y].map(|axis| {
-            let factor = operator.factor(axis);
-            let bands = [factor.lower(), factor.diagonal(), factor.upper()];
-            WeightedLine { bands, weight: operator.weight(axis) }
-        });
+        let [x, y] = axes(operator)?;
         Ok(Self { order: operator.order(), sweeps: SeparableSweeps::new(x, y), shifts })
+    }
+
+    /// Changes the operator. On the same grid, nothing of the grid's size is allocated.
+    pub fn update(&mut self, operator: &Separable<T>) -> Result<(), Error> {
+        let [x, y] = axes(operator)?;
+        if !self.sweeps.set_axes(x, y) {
+            (self.order, self.sweeps) = (operator.order(), SeparableSweeps::new(x, y));
+        }
+        Ok(())
     }
 
     /// Changes the cycle. Nothing is set up again.
     pub fn set_shifts(&mut self, shifts: Shifts<T>) {
         self.shifts = shifts;
     }
+}
+
+fn axes<T: Scalar>(operator: &Separable<T>) -> Result<[WeightedLine<'_, T>; 2], Error> {
+    check_open_plane(operator)?;
+    Ok([Axis::X, Axis::Y].map(|axis| {
+        let factor = operator.factor(axis);
+        let bands = [factor.lower(), factor.diagonal(), factor.upper()];
+        WeightedLine { bands, weight: operator.weight(axis) }
+    }))
 }
 
 pub(super) fn check_open_plane<T: Scalar>(operator: &Separable<T>) -> Result<(), Error> {

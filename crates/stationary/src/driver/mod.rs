@@ -2,7 +2,7 @@
 
 mod trend;
 
-use zolotarev_core::internal::check_vector;
+use zolotarev_core::internal::{Trail, check_vector};
 use zolotarev_core::{Monitor, Operator, Outcome, Progress, Scalar, Status, Stopping};
 use zolotarev_kernels::{vector, zeros};
 
@@ -102,13 +102,15 @@ impl<T: Scalar> Driver<T> {
         a.space().complete(&mut unknowns);
         let mut trend =
             Trend::new(step.cycle_length(), unknowns[0] as usize, stopping.max_iterations());
-        let mut best = now;
+        let (mut best, mut trail) = (now, Trail::new(a.order()));
         let status = loop {
             tracing::debug!(now.iteration, now.relative_residual);
             if !now.relative_residual.is_finite() {
                 break trend.explain_overflow();
             }
             trend.record(now);
+            let is_zero = from_zero && now.iteration == 0;
+            trail.mark(now.relative_residual, |index| if is_zero { T::ZERO } else { u[index] });
             if now.relative_residual < best.relative_residual {
                 best = now;
             }
@@ -127,7 +129,7 @@ impl<T: Scalar> Driver<T> {
 
             let count = self.interval.unwrap_or(step.cycle_length().max(1));
             let count = count.min(stopping.max_iterations() - now.iteration);
-            if from_zero && now.iteration == 0 {
+            if is_zero {
                 step.steps_from_zero(count, a, b, r, u);
             } else {
                 if now == best && !self.contracts {
@@ -154,7 +156,8 @@ impl<T: Scalar> Driver<T> {
             1.0
         };
         tracing::debug!(%status, now.iteration, relative_residual);
-        Ok(Outcome::new(status, now.iteration, relative_residual, trend.into_history()))
+        let outcome = Outcome::new(status, now.iteration, relative_residual, trend.into_history());
+        Ok(outcome.with_estimated_error(trail.estimate(a.space(), relative_residual, u)))
     }
 }
 
@@ -185,8 +188,8 @@ pub fn rounding_floor<T: Scalar>(a: &dyn Operator<T>, u: &[T]) -> f64 {
             -1.0
         }
     };
-    let noise: Vec<T> = u.iter().enumerate().map(|(i, &u)| u * sign(i)).collect();
-    let mut image = zeros(u.len());
+    let [mut noise, mut image] = [(); 2].map(|()| zeros(u.len()));
+    noise.iter_mut().zip(u).enumerate().for_each(|(i, (noise, &u))| *noise = u * sign(i));
     a.apply(&noise, &mut image);
     f64::EPSILON * a.space().norm(&image)
 }

@@ -1,5 +1,8 @@
 //! Groups of blocks that are not coupled, and so are relaxed all at once.
 
+use std::ops::Deref;
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use zolotarev_core::{Axis, Scalar, SparseMatrix};
 use zolotarev_kernels::internal::relax::{Couplings, Lattice};
@@ -9,6 +12,33 @@ use zolotarev_kernels::zeros;
 use super::colouring::{check_grid, colour, two_colours};
 use super::partition::{Grid, Kind, Partition};
 use crate::Error;
+
+/// The sparse matrix that a sweep reads.
+#[derive(Debug)]
+pub(super) enum Held<'a, T> {
+    Borrowed(&'a SparseMatrix<T>),
+    Shared(Arc<SparseMatrix<T>>),
+}
+
+impl<T> Deref for Held<'_, T> {
+    type Target = SparseMatrix<T>;
+
+    fn deref(&self) -> &SparseMatrix<T> {
+        match self {
+            Self::Borrowed(matrix) => matrix,
+            Self::Shared(matrix) => matrix,
+        }
+    }
+}
+
+impl<T: Scalar> Held<'_, T> {
+    pub(super) fn shared(self) -> Arc<SparseMatrix<T>> {
+        match self {
+            Self::Borrowed(matrix) => Arc::new(matrix.clone()),
+            Self::Shared(matrix) => matrix,
+        }
+    }
+}
 
 /// The red groups and the black groups, in the order of a sweep.
 #[derive(Debug)]
@@ -24,7 +54,7 @@ impl<'a, T: Scalar> Colours<'a, T> {
         let groups = match partition.kind {
             Kind::Rows(matrix, inverse) => two_colours(matrix)?.map(|rows| {
                 let inverse = rows.iter().map(|&row| inverse[row]).collect();
-                vec![Group::Rows { matrix, rows, inverse }]
+                vec![Group::Rows { matrix: Held::Borrowed(matrix), rows, inverse }]
             }),
             Kind::Points(grid, inverse) => {
                 let outer = grid.outer(None);
@@ -59,6 +89,21 @@ impl<'a, T: Scalar> Colours<'a, T> {
         }
         Self::new(partition)
     }
+
+    /// The same groups, which share one copy of a sparse matrix.
+    pub(super) fn into_owned(self) -> Colours<'static, T> {
+        let mut copy = None;
+        let mut own = |group| match group {
+            Group::Rows { matrix, rows, inverse } => {
+                let matrix = Held::Shared(Arc::clone(copy.get_or_insert_with(|| matrix.shared())));
+                Group::Rows { matrix, rows, inverse }
+            }
+            Group::Points(couplings) => Group::Points(couplings),
+            Group::Lines(couplings, lines) => Group::Lines(couplings, lines),
+        };
+        let groups = self.groups.map(|groups| groups.into_iter().map(&mut own).collect());
+        Colours { groups, work: self.work }
+    }
 }
 
 /// Makes a group of each lattice of alternate points, or of alternate lines along `line`.
@@ -81,7 +126,7 @@ fn lattices<'a, T: Scalar>(
 /// Blocks of which no two are coupled. A *compact* array has an entry for each of their unknowns.
 #[derive(Debug)]
 pub(super) enum Group<'a, T> {
-    Rows { matrix: &'a SparseMatrix<T>, rows: Vec<usize>, inverse: Vec<T> },
+    Rows { matrix: Held<'a, T>, rows: Vec<usize>, inverse: Vec<T> },
     Points(Couplings<T>),
     Lines(Couplings<T>, Tridiagonals<T>),
 }

@@ -37,6 +37,8 @@ mod jor;
 mod partition;
 mod reduced;
 mod sor;
+#[doc(hidden)]
+pub mod theory;
 
 pub use jor::Jor;
 pub use partition::Partition;

@@ -40,6 +40,12 @@ impl<'a, T: Scalar> CyclicReduction<'a, T> {
         Ok(Self { order, colours, recurrence, iterates, has_begun: false })
     }
 
+    /// The same iteration, borrowing nothing. A sparse matrix is copied; a stencil has been already.
+    pub fn into_owned(self) -> CyclicReduction<'static, T> {
+        let Self { order, colours, recurrence, iterates, has_begun } = self;
+        CyclicReduction { order, colours: colours.into_owned(), recurrence, iterates, has_begun }
+    }
+
     fn advance(&mut self, count: usize, b: &[T], u: &mut [T]) {
         let Colours { groups: [red, black], work } = &mut self.colours;
         for _ in 0..count {

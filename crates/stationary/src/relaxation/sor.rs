@@ -7,12 +7,12 @@
 //! It can converge only for `|ω - 1| < 1`. A sweep reads the matrix once and needs no residual.
 
 use zolotarev_core::internal::named;
-use zolotarev_core::{Axis, Operator, Scalar, SparseMatrix};
+use zolotarev_core::{Axis, Operator, Scalar};
 use zolotarev_kernels::internal::relax::{Direction, Sweep};
 use zolotarev_kernels::vector;
 
 use super::check_omega;
-use super::colours::{Colours, row_residual};
+use super::colours::{Colours, Held, row_residual};
 use super::partition::{Kind, Partition, slices};
 use crate::{Error, Step};
 
@@ -44,7 +44,7 @@ pub struct Sor<'a, T> {
 
 #[derive(Debug)]
 enum Sweeper<'a, T> {
-    Rows(&'a SparseMatrix<T>, Vec<T>),
+    Rows(Held<'a, T>, Vec<T>),
     Grid(Box<Sweep<T>>),
     Colours(Colours<'a, T>),
 }
@@ -94,6 +94,16 @@ impl<'a, T: Scalar> Sor<'a, T> {
         Self { order, sweeper, omegas, directions: &[Direction::Forward] }
     }
 
+    /// The same iteration, borrowing nothing. A sparse matrix is copied; a stencil has been already.
+    pub fn into_owned(self) -> Sor<'static, T> {
+        let sweeper = match self.sweeper {
+            Sweeper::Rows(matrix, inverse) => Sweeper::Rows(Held::Shared(matrix.shared()), inverse),
+            Sweeper::Grid(sweep) => Sweeper::Grid(sweep),
+            Sweeper::Colours(colours) => Sweeper::Colours(colours.into_owned()),
+        };
+        Sor { order: self.order, sweeper, omegas: self.omegas, directions: self.directions }
+    }
+
     /// Gives every block the factor `ω`. Nothing is set up again.
     pub fn set_omega(&mut self, omega: T) -> Result<(), Error> {
         check_omega(omega).map(|omega| self.omegas = [omega; 2])
@@ -135,7 +145,7 @@ fn visit<I: DoubleEndedIterator>(direction: Direction, items: I, action: impl Fn
 impl<'a, T: Scalar> Sweeper<'a, T> {
     fn natural(kind: Kind<'a, T>) -> Self {
         Self::Grid(Box::new(match kind {
-            Kind::Rows(matrix, inverse) => return Self::Rows(matrix, inverse),
+            Kind::Rows(matrix, inverse) => return Self::Rows(Held::Borrowed(matrix), inverse),
             Kind::Points(grid, _) => {
                 let (bands, outer) = (grid.bands(Axis::X), grid.outer(Some(Axis::X)));
                 Sweep::points(grid.shape.extents(), slices(&bands), &outer)

@@ -15,7 +15,7 @@ pub(super) const BLOCK: usize = 4;
 const STRIP_NODES: usize = 1 << 16;
 const MAX_STRIPS: usize = 64;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Layout {
     pub(super) nx: usize,
     ny: usize,

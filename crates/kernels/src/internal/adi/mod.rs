@@ -69,6 +69,16 @@ impl<T: Scalar> SeparableSweeps<T> {
         }
     }
 
+    /// Changes the two axes, if they have the lengths of the old ones.
+    pub fn set_axes(&mut self, x: WeightedLine<'_, T>, y: WeightedLine<'_, T>) -> bool {
+        let layout = Layout::new(x.weight.len(), y.weight.len(), (T::kernels().adi.lanes)());
+        let fits = layout == self.layout;
+        if fits {
+            (self.x, self.y) = (Line::new(x, layout.row_length()), Line::new(y, layout.rows()));
+        }
+        fits
+    }
+
     /// Sets `u` to the iterate after one step for each `(p, q)` of `shifts`, from a zero start.
     pub fn run(&mut self, shifts: &[(T, T)], b: &[T], u: &mut [T]) {
         (T::kernels().adi.run)(self, shifts, b, u, false);
