@@ -46,7 +46,7 @@ fn each_layer_knows_only_what_it_may() {
             "direct" | "discretize" | "krylov" | "params" => BASE[..2].to_vec(),
             "spectral" | "stationary" => BASE.to_vec(),
             "io" => vec!["kernels", "core", "discretize"],
-            "multigrid" => [&BASE[..], &["stationary"]].concat(),
+            "amg" | "multigrid" => [&BASE[..], &["stationary"]].concat(),
             "sylvester" => [&BASE[..], &["spectral", "params", "stationary"]].concat(),
             "reactor" => {
                 [&BASE[..], &["discretize", "spectral", "stationary", "krylov", "multigrid"]]

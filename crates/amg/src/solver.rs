@@ -1,0 +1,158 @@
+//! A hierarchy in one precision, joined to the vectors of the given system.
+
+use zolotarev_kernels::internal::threads::for_each_chunk;
+use zolotarev_kernels::zeros;
+
+use crate::accumulator::Accumulator;
+use crate::hierarchy::Hierarchy;
+use crate::level::Layout;
+use crate::numbering::{ALONE, Numbering, Survey};
+use crate::parallel::{Workspaces, fill, map, pieces, ranges};
+use crate::real::{Real, unit_scale};
+use crate::rows::Rows;
+use crate::source::Source;
+use crate::{AmgOptions, Error};
+
+/// Marks a row that the finest level holds with the opposite sign.
+const NEGATED: u32 = 1 << 31;
+
+/// The numbers of one task that copies a vector.
+const TASK: usize = 1 << 13;
+
+/// A residual whose largest entry lies within this factor of 1 needs no scaling.
+const SAFE_SIZE: f64 = (1_u64 << 40) as f64;
+
+/// Interpolation is kept while no coupling has changed by more than this factor beside its diagonal.
+const DRIFT: f64 = 2.0;
+
+pub(crate) struct Solver<F> {
+    pub(crate) hierarchy: Hierarchy<F>,
+    survey: Survey,
+    numbering: Numbering,
+    /// The finest operator from which the interpolation was made.
+    origin: Rows<F>,
+    /// The given row at each position of the finest level, with [`NEGATED`].
+    sources: Vec<u32>,
+    /// The position of each given row, or its index with [`ALONE`].
+    positions: Vec<u32>,
+}
+
+impl<F: Real> Solver<F> {
+    pub(crate) fn new(
+        source: &Source,
+        survey: Survey,
+        options: &AmgOptions,
+    ) -> Result<Self, Error> {
+        let numbering = Numbering::new(source, &survey);
+        let origin = numbering.operator(source, &survey, options.strength_threshold)?;
+        let hierarchy = Hierarchy::new(&origin, options)?;
+        let layout = hierarchy.layout();
+        let points = layout.points.as_flattened();
+        let (mut sources, mut positions) = (zeros(points.len()), zeros(source.order));
+        fill(&mut sources, |position| {
+            // Padding has no pivot, so it may read any row of the level.
+            let point = if points[position] == Layout::PADDING { 0 } else { points[position] };
+            let row = numbering.members[point as usize];
+            if survey.signs[row as usize] < 0 { row | NEGATED } else { row }
+        });
+        fill(&mut positions, |row| match numbering.indices[row] {
+            index @ ALONE.. => index,
+            index => layout.positions[index as usize],
+        });
+        Ok(Self { hierarchy, survey, numbering, origin, sources, positions })
+    }
+
+    /// Takes the values of `source` if the interpolation still suits them, and says whether it did.
+    pub(crate) fn refresh(
+        &mut self,
+        source: &Source,
+        survey: Survey,
+        options: &AmgOptions,
+    ) -> Result<bool, Error> {
+        if survey.signs != self.survey.signs {
+            return Ok(false);
+        }
+        let finest = self.numbering.operator(source, &survey, options.strength_threshold)?;
+        if !resembles(&finest, &self.origin) {
+            return Ok(false);
+        }
+        self.survey = survey;
+        self.hierarchy.refresh(&finest).map(|()| true)
+    }
+
+    /// Sets `u` to one cycle on `r`, or adds that to it. Each number is `PARTS` doubles.
+    pub(crate) fn apply<const PARTS: usize>(&mut self, r: &[f64], add: bool, u: &mut [f64]) {
+        let (r, u) = (r.as_chunks::<PARTS>().0, u.as_chunks_mut::<PARTS>().0);
+        assert!(r.len() == self.positions.len() && u.len() == r.len());
+        for part in 0..PARTS {
+            let (mut scale, largest) = (1.0, self.load(r, part, 1.0));
+            if largest > 0.0 && !(1.0 / SAFE_SIZE..SAFE_SIZE).contains(&largest) {
+                scale = unit_scale(largest);
+                self.load(r, part, scale);
+            }
+            self.hierarchy.cycle();
+            let (x, scale) = (self.hierarchy.vectors().x.as_flattened(), self.survey.scale / scale);
+            let (positions, inverses) = (&self.positions, &self.survey.inverses);
+            for_each_chunk(u, TASK, &|task, u| {
+                for ((u, r), &position) in
+                    u.iter_mut().zip(&r[task * TASK..]).zip(&positions[task * TASK..])
+                {
+                    let change = match x.get(position as usize) {
+                        Some(x) => scale * x.wide(),
+                        None => inverses[(position - ALONE) as usize] * r[part],
+                    };
+                    u[part] = if add { u[part] + change } else { change };
+                }
+            });
+        }
+    }
+
+    /// Makes `scale` times one part of `r` the finest right-hand side, and returns its largest size
+    /// before scaling.
+    fn load<const PARTS: usize>(&mut self, r: &[[f64; PARTS]], part: usize, scale: f64) -> f64 {
+        let b = self.hierarchy.vectors().b.as_flattened_mut();
+        let sizes = map(ranges(b.len(), TASK).zip(b.chunks_mut(TASK)), |(positions, b)| {
+            // The bits of a size are in its order, and integers compare faster.
+            let mut largest = 0;
+            for (b, &source) in b.iter_mut().zip(&self.sources[positions]) {
+                let value = r[(source & !NEGATED) as usize][part];
+                largest = largest.max(value.abs().to_bits());
+                *b = F::of(
+                    scale * f64::from_bits(value.to_bits() ^ u64::from(source & NEGATED) << 32),
+                );
+            }
+            largest
+        });
+        f64::from_bits(sizes.into_iter().max().unwrap_or(0))
+    }
+}
+
+/// Whether `new` has the pattern of `old`, and so nearly its proportions that the same
+/// interpolation serves. A reaction may grow at will, since that only helps the smoother.
+fn resembles<F: Real>(new: &Rows<F>, old: &Rows<F>) -> bool {
+    let workspaces = Workspaces::new(|| Accumulator::new(new.order()));
+    let size = |a: &Rows<F>, row| a.row(row).values.iter().map(|value| value.abs()).sum::<F>();
+    let drift = F::of(DRIFT);
+    let verdicts = map(pieces(new.order()), |mut rows| {
+        workspaces.with(|accumulator| {
+            rows.all(|row| {
+                let (now, before) = (new.row(row), old.row(row));
+                let (scale, mut expected) = (size(new, row) / size(old, row), accumulator.begin());
+                before
+                    .iter()
+                    .for_each(|(column, value)| expected.add(scale, [column as u32], [value]));
+                let is_close = now.iter().all(|(column, value)| {
+                    expected.get(column).is_some_and(|expected| {
+                        value == expected || (drift.recip()..=drift).contains(&(value / expected))
+                    })
+                });
+                expected.drain(|_, _| ());
+                let keeps_reaction = now.columns.is_empty()
+                    || new.sums[row] * drift >= scale * old.sums[row]
+                    || new.sums[row] >= drift * scale * old.sums[row];
+                now.columns.len() == before.columns.len() && is_close && keeps_reaction
+            })
+        })
+    });
+    verdicts.into_iter().all(|verdict| verdict)
+}

@@ -1,0 +1,138 @@
+//! The matrix as it is given, a row at a time and in real numbers.
+
+use zolotarev_core::{Scalar, Shape, SparseMatrix, Stencil};
+
+/// A sparse matrix or a stencil, whose entries are `parts` doubles each: 2 if they are complex.
+pub(crate) struct Source<'a> {
+    pub(crate) order: usize,
+    pub(crate) parts: usize,
+    storage: Storage<'a>,
+}
+
+enum Storage<'a> {
+    Sparse { starts: &'a [usize], columns: &'a [usize], values: &'a [f64] },
+    Stencil { shape: Shape, is_periodic: bool, planes: Vec<Plane<'a>> },
+}
+
+struct Plane<'a> {
+    offset: [i8; 3],
+    /// The column less the row, except across a periodic seam.
+    distance: isize,
+    values: &'a [f64],
+}
+
+impl<'a> Source<'a> {
+    pub(crate) fn sparse<T: Scalar>(matrix: &'a SparseMatrix<T>) -> Self {
+        let (starts, columns) = (matrix.row_starts(), matrix.columns());
+        let values = bytemuck::cast_slice(matrix.values());
+        Self::new::<T>(starts.len() - 1, Storage::Sparse { starts, columns, values })
+    }
+
+    pub(crate) fn stencil<T: Scalar>(stencil: &'a Stencil<T>) -> Self {
+        let shape = stencil.shape();
+        let [nx, ny, _] = shape.extents().map(|extent| extent as isize);
+        let planes = stencil.planes().map(|(offset, values)| {
+            let [dx, dy, dz] = offset.map(isize::from);
+            Plane {
+                offset,
+                distance: dx + nx * (dy + ny * dz),
+                values: bytemuck::cast_slice(values),
+            }
+        });
+        let is_periodic = shape.axes().iter().any(|&axis| shape.is_periodic(axis));
+        Self::new::<T>(
+            shape.size(),
+            Storage::Stencil { shape, is_periodic, planes: planes.collect() },
+        )
+    }
+
+    fn new<T: Scalar>(order: usize, storage: Storage<'a>) -> Self {
+        Self { order, parts: 1 + usize::from(T::IS_COMPLEX), storage }
+    }
+
+    /// A bound on the entries of a row.
+    #[inline(always)]
+    pub(crate) fn length(&self, row: usize) -> usize {
+        match &self.storage {
+            Storage::Sparse { starts, .. } => starts[row + 1] - starts[row],
+            Storage::Stencil { planes, .. } => planes.len(),
+        }
+    }
+
+    /// Calls `visit(column, value)` for the real part of each coupling that is not zero, and returns
+    /// the diagonal. To that of a complex row, the size of its imaginary reaction is added.
+    #[inline(always)]
+    pub(crate) fn row(&self, row: usize, mut visit: impl FnMut(usize, f64)) -> f64 {
+        let mut diagonal = 0.0;
+        self.entries(
+            row,
+            0,
+            #[inline(always)]
+            |column, value| {
+                if column == row {
+                    diagonal += value;
+                } else if value != 0.0 {
+                    visit(column, value);
+                }
+            },
+        );
+        if self.parts == 2 {
+            let mut reaction = 0.0;
+            self.entries(row, 1, |_, value| reaction += value);
+            diagonal += reaction.copysign(diagonal);
+        }
+        diagonal
+    }
+
+    /// Visits one part of the entries. The column of a zero may lie outside the matrix.
+    #[inline(always)]
+    fn entries(&self, row: usize, part: usize, mut visit: impl FnMut(usize, f64)) {
+        match &self.storage {
+            Storage::Sparse { starts, columns, values } => {
+                let range = starts[row]..starts[row + 1];
+                for (at, &column) in range.clone().zip(&columns[range]) {
+                    visit(column, values[at * self.parts + part]);
+                }
+            }
+            Storage::Stencil { shape, is_periodic, planes } => {
+                let at = row * self.parts + part;
+                let seam = is_periodic.then(|| shape.node(row)).filter(|node| {
+                    shape.axes().iter().any(|&axis| {
+                        shape.is_periodic(axis)
+                            && [0, shape.extent(axis) - 1].contains(&node[axis.index()])
+                    })
+                });
+                match seam {
+                    None => {
+                        for plane in planes {
+                            visit(row.wrapping_add_signed(plane.distance), plane.values[at]);
+                        }
+                    }
+                    Some(node) => {
+                        let (entries, length) = wrapped(*shape, planes, node, at);
+                        entries[..length].iter().for_each(|&(column, value)| visit(column, value));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The entries of a node at a periodic seam, and their number. Around a very short axis several
+/// planes reach the same neighbour, and are added up.
+fn wrapped(
+    shape: Shape,
+    planes: &[Plane],
+    node: [usize; 3],
+    at: usize,
+) -> ([(usize, f64); 27], usize) {
+    let (mut entries, mut length) = ([(0, 0.0); 27], 0);
+    for plane in planes {
+        let Some(neighbour) = shape.neighbour(node, plane.offset) else { continue };
+        let column = shape.index(neighbour);
+        let place = entries[..length].iter().position(|entry| entry.0 == column).unwrap_or(length);
+        entries[place] = (column, entries[place].1 + plane.values[at]);
+        length = length.max(place + 1);
+    }
+    (entries, length)
+}

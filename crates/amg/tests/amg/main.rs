@@ -1,0 +1,7 @@
+//! Algebraic multigrid against direct solves and manufactured solutions.
+
+mod convergence;
+mod cycle;
+mod input;
+mod support;
+mod update;
