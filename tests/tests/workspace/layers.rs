@@ -43,7 +43,7 @@ fn each_layer_knows_only_what_it_may() {
         let allowed: Vec<&str> = match name.as_str() {
             "kernels" => vec![],
             "core" => BASE[..1].to_vec(),
-            "direct" | "discretize" | "krylov" | "params" => BASE[..2].to_vec(),
+            "direct" | "discretize" | "krylov" | "normal" | "params" => BASE[..2].to_vec(),
             "spectral" | "stationary" => BASE.to_vec(),
             "io" => vec!["kernels", "core", "discretize"],
             "amg" | "multigrid" => [&BASE[..], &["stationary"]].concat(),
