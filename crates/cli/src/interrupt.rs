@@ -3,6 +3,7 @@
 //! A signal ends the process at once, except within [`deferred`] work: an iteration then stops at
 //! its next check, and a file is finished, so that no temporary one is left. A second signal never
 //! waits. Either way the process dies of the signal, which tells a calling script to stop too.
+//! A signal that the parent set to be ignored, as a shell does for a job in the background, stays so.
 
 use std::io;
 use std::sync::atomic::Ordering::SeqCst;
@@ -17,13 +18,22 @@ static IS_FATAL: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| Arc::new(AtomicBoo
 static WAITING: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 pub(crate) fn install() -> io::Result<()> {
-    for signal in [SIGINT, SIGTERM] {
+    let ignored = ignored_signals().unwrap_or(0);
+    for signal in [SIGINT, SIGTERM].into_iter().filter(|signal| ignored >> (signal - 1) & 1 == 0) {
         // The actions run in this order, so the last arms the first for the next signal.
         flag::register_conditional_default(signal, Arc::clone(&IS_FATAL))?;
         flag::register_usize(signal, Arc::clone(&WAITING), signal as usize)?;
         flag::register(signal, Arc::clone(&IS_FATAL))?;
     }
     Ok(())
+}
+
+/// A bit for each signal that is ignored, the lowest for signal 1. Only Linux tells safe code.
+fn ignored_signals() -> Option<u128> {
+    let status = std::fs::read("/proc/self/status").ok()?;
+    let status = String::from_utf8_lossy(&status);
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    u128::from_str_radix(mask.trim(), 16).ok()
 }
 
 /// Runs `work` to its end even if a signal comes. Long work should watch [`is_requested`].

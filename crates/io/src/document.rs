@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::quoted;
 use crate::expression::Located;
-use crate::memory::check_memory;
+use crate::memory::{check_memory, within_memory};
 use crate::{Error, Expression, Fault, Place, Scope};
 
 #[derive(Clone, Debug)]
@@ -57,7 +57,8 @@ impl Document {
             self.error(&Mark { offset, ..Mark::default() }, Fault::invalid(error.message(), remedy))
         })?;
         let value = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
-        read(Item { document: self, value: &value, mark: Mark::default() })
+        let top = Item { document: self, value: &value, mark: Mark::default() };
+        within_memory(|| read(top)).map_err(|error| error.in_file(&self.path))
     }
 
     pub(crate) fn error(&self, mark: &Mark, fault: Fault) -> Error {

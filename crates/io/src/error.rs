@@ -239,9 +239,9 @@ pub enum Fault {
     Complex,
     /// The input is too large for this machine.
     #[error(
-        "{what} needs {:.1} GB, which is more memory than this process can have; check the \
+        "{what} needs {}, which is more memory than this process can have; check the \
          sizes, or use a larger machine",
-        bytes / 1e9
+        if *bytes < 1e8 { format!("{:.1} MB", bytes / 1e6) } else { format!("{:.1} GB", bytes / 1e9) }
     )]
     #[non_exhaustive]
     Memory {

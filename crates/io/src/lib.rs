@@ -18,16 +18,15 @@
 //! # Ok::<(), zolotarev_io::Error>(())
 //! ```
 //!
-//! Every [`Error`] has a [`Place`] and a [`Fault`]. Every write is atomic: the bytes go to a temporary
-//! file beside the target, which is renamed once it is complete, so a failure leaves the old file as it
-//! was. A replaced file keeps its permissions, a symbolic link is followed, and a device or a pipe is
-//! written directly.
+//! Every [`Error`] has a [`Place`] and a [`Fault`]. Running out of memory is one of them. Every
+//! write goes through [`write_atomically`], so a failure leaves the old file as it was.
 
 mod core_file;
 mod document;
 mod error;
 mod expression;
 mod memory;
+mod npy_header;
 mod problem;
 mod read;
 mod write;

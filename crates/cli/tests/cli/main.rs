@@ -5,6 +5,8 @@ mod criticality;
 mod equations;
 mod examples;
 mod faults;
+#[cfg(target_os = "linux")]
+mod guest;
 mod matrices;
 mod plots;
 mod problems;

@@ -14,6 +14,8 @@ use std::f64::consts::{E, PI};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use zolotarev_core::Axis;
+use zolotarev_kernels::internal::copied;
+use zolotarev_kernels::zeros;
 
 use self::graph::{Graph, Id, Node};
 pub(crate) use self::parser::{Located, names};
@@ -173,13 +175,13 @@ impl Expression {
                 return Arc::clone(table);
             }
         }
-        let mut outputs = vec![0.0; self.per_x.outputs() * x.len()];
+        let mut outputs = zeros(self.per_x.outputs() * x.len());
         self.per_x.run(
             x.len(),
             |_, range, input| input.copy_from_slice(&x[range]),
             |k, range, output| outputs[k * x.len()..][range].copy_from_slice(output),
         );
-        let table = Arc::new(Table { x: x.to_vec(), outputs });
+        let table = Arc::new(Table { x: copied(x), outputs });
         if worth_keeping {
             let mut tables = self.tables.write().unwrap_or_else(PoisonError::into_inner);
             tables.truncate(KEPT - 1);

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 use zolotarev_core::{Scalar, SparseMatrix};
-use zolotarev_kernels::zeros;
+use zolotarev_kernels::internal::{collected, reserve, threads};
+use zolotarev_kernels::{thread_count, zeros};
 
 use super::cast;
 use crate::Fault;
@@ -67,17 +68,17 @@ impl<T: Scalar> Entries<T> {
             let remedy = "check the size in the header";
             return Err(Fault::Limit { what: "empty rows", limit: EMPTY_ROWS, remedy });
         }
-        let mut starts = vec![0; order + 1];
+        let mut starts = zeros::<usize>(order + 1);
         self.for_each(|row, _, _| starts[row + 1] += 1);
         for row in 0..order {
             starts[row + 1] += starts[row];
         }
         let total = starts[order];
         check_memory("the matrix", total as f64 * size_of::<(usize, T)>() as f64)?;
-        let (mut columns, mut values) = (vec![0; total], zeros(total));
+        let (mut columns, mut values) = (zeros(total), zeros(total));
 
         // Each task reads all the entries and keeps those of its own band, so a few are enough.
-        let tasks = rayon::current_num_threads().min(8).min(1 + total / 100_000);
+        let tasks = thread_count().min(8).min(1 + total / 100_000);
         let height = order.div_ceil(tasks);
         let mut rest = (&mut columns[..], &mut values[..]);
         let mut bands = Vec::new();
@@ -88,8 +89,10 @@ impl<T: Scalar> Entries<T> {
             bands.push((first, starts, columns.0, values.0));
             rest = (columns.1, values.1);
         }
-        bands.into_par_iter().for_each(|(first, starts, columns, values)| {
-            self.fill_band(first, starts, columns, values);
+        threads::fork_safe(|| {
+            bands.into_par_iter().for_each(|(first, starts, columns, values)| {
+                self.fill_band(first, starts, columns, values);
+            })
         });
         drop(self);
         Ok(SparseMatrix::from_compressed_rows(starts, columns, cast(values)?)?)
@@ -97,7 +100,7 @@ impl<T: Scalar> Entries<T> {
 
     /// Gathers and sorts the rows from `first` on that `starts` delimits.
     fn fill_band(&self, first: usize, starts: &[usize], columns: &mut [usize], values: &mut [T]) {
-        let mut next: Vec<_> = starts[..starts.len() - 1].iter().map(|s| s - starts[0]).collect();
+        let mut next = collected(starts[..starts.len() - 1].iter().map(|s| s - starts[0]));
         self.for_each(|row, column, value| {
             if let Some(next) = next.get_mut(row.wrapping_sub(first)) {
                 (columns[*next], values[*next]) = (column, value);
@@ -108,6 +111,7 @@ impl<T: Scalar> Entries<T> {
         for ends in starts.windows(2) {
             let row = ends[0] - starts[0]..ends[1] - starts[0];
             if !columns[row.clone()].is_sorted() {
+                reserve(&mut sorted, row.len());
                 sorted.extend(row.clone().map(|k| (columns[k], values[k])));
                 sorted.sort_by_key(|entry| entry.0);
                 row.zip(sorted.drain(..)).for_each(|(k, entry)| (columns[k], values[k]) = entry);

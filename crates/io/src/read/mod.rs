@@ -11,12 +11,14 @@ use std::path::{Path, PathBuf};
 
 use ndarray::{Array2, ArrayD, Dimension};
 use zolotarev_core::{Complex64, Scalar, SparseMatrix, Stencil};
+use zolotarev_kernels::internal::{collected, with_capacity};
 use zolotarev_kernels::vector;
 
 use self::coordinate::Entries;
 use self::source::Source;
 use crate::error::tuple;
-use crate::{Error, Fault};
+use crate::memory::within_memory;
+use crate::{Error, Fault, npy_header};
 
 /// The numbers in a NumPy, Matrix Market or text file, real or complex, dense or sparse.
 ///
@@ -73,7 +75,8 @@ impl DataFile {
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let _span = tracing::info_span!("read", path = %path.display()).entered();
-        let contents = read_contents(path).map_err(|error| error.in_file(path))?;
+        let contents =
+            within_memory(|| read_contents(path)).map_err(|error| error.in_file(path))?;
         Ok(Self { path: path.to_owned(), contents })
     }
 
@@ -130,7 +133,7 @@ impl DataFile {
                 _ => {
                     let entries = dense::<T>(contents)?.into_iter().enumerate();
                     let stored = entries.filter(|entry| entry.1 != T::ZERO);
-                    let triplets: Vec<_> = stored.map(|(k, v)| (k / order, k % order, v)).collect();
+                    let triplets = collected(stored.map(|(k, v)| (k / order, k % order, v)));
                     Ok(SparseMatrix::from_triplets(order, &triplets)?)
                 }
             }
@@ -189,7 +192,7 @@ impl DataFile {
     }
 
     fn convert<R>(self, convert: impl FnOnce(Contents) -> Result<R, Fault>) -> Result<R, Error> {
-        convert(self.contents).map_err(|fault| fault.in_file(&self.path))
+        within_memory(|| convert(self.contents)).map_err(|fault| fault.in_file(&self.path))
     }
 }
 
@@ -198,14 +201,14 @@ impl DataFile {
 pub(crate) fn read_text(path: impl AsRef<Path>) -> Result<String, Error> {
     const LARGEST: usize = 16 << 20;
     let read = || Source::open(path.as_ref())?.decoded()?.into_text(LARGEST);
-    read().map_err(|fault| fault.in_file(path.as_ref()))
+    within_memory(read).map_err(|fault| fault.in_file(path.as_ref()))
 }
 
 fn read_contents(path: &Path) -> Result<Contents, Error> {
     let name = path.to_string_lossy().to_lowercase();
     let named = |extension| name.trim_end_matches(".gz").ends_with(extension);
     let source = Source::open(path)?;
-    if source.head().starts_with(npy::MAGIC) {
+    if source.head().starts_with(npy_header::MAGIC) {
         return Ok(npy::read(source)?);
     }
     if named(".npy") {
@@ -252,7 +255,11 @@ fn cast<S: Scalar, T: Scalar>(values: Vec<S>) -> Result<Vec<T>, Fault> {
     if S::IS_COMPLEX == T::IS_COMPLEX {
         return Ok(bytemuck::cast_vec(values));
     }
-    values.into_iter().map(|value| T::from_complex(value.into()).ok_or(Fault::Complex)).collect()
+    let mut cast = with_capacity(values.len());
+    for value in values {
+        cast.push(T::from_complex(value.into()).ok_or(Fault::Complex)?);
+    }
+    Ok(cast)
 }
 
 fn finite<T: Scalar>(array: ArrayD<T>) -> Result<ArrayD<T>, Fault> {

@@ -1,9 +1,9 @@
 //! NumPy's `.npy` format.
 
+use std::ffi::c_long;
 use std::io::{self, Read};
 
 use ndarray::{ArrayView, IxDyn, ShapeBuilder};
-use ndarray_npy::npy::header::Header;
 use zolotarev_core::Scalar;
 use zolotarev_kernels::zeros;
 
@@ -12,8 +12,7 @@ use super::{Contents, Storage, Values};
 use crate::Fault;
 use crate::error::quoted;
 use crate::memory::checked_size;
-
-pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+use crate::npy_header::Header;
 
 /// How one real number, or one part of a complex number, is stored.
 struct Element {
@@ -26,9 +25,9 @@ struct Element {
 }
 
 pub(super) fn read(mut source: Source) -> Result<Contents, Fault> {
-    let header_length = check_header(source.head())?;
-    let header = Header::from_reader(&mut source).map_err(|_| damaged())?;
-    let element = Element::new(header.type_descriptor.as_string().map_or("record", |name| name))?;
+    let (header, header_length) = Header::parse(source.head()).ok_or_else(damaged)?;
+    source.read_exact(&mut vec![0; header_length]).map_err(read_fault)?;
+    let element = Element::new(&header.descriptor)?;
     if header.shape.contains(&0) {
         return Err(Fault::Shape {
             found: header.shape,
@@ -65,22 +64,38 @@ fn damaged() -> Fault {
     Fault::invalid(cause, "save the array again with numpy.save")
 }
 
-/// The length of the header, if it is short and flat: its parser allocates what the length says,
-/// and takes time exponential in the depth of brackets.
-fn check_header(head: &[u8]) -> Result<usize, Fault> {
-    let (start, length) = match head[MAGIC.len()..] {
-        [1, _, a, b, ..] => (10, u32::from_le_bytes([a, b, 0, 0])),
-        [_, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d])),
-        _ => return Err(damaged()),
-    };
-    let text = head[start..].get(..length as usize).ok_or_else(damaged)?;
-    let brackets = text.iter().filter(|byte| b"([{".contains(byte)).count();
-    if brackets > 2 { Err(damaged()) } else { Ok(start + text.len()) }
+/// The kind and size, such as `f8`, of a type that NumPy also knows by a letter or by a name.
+fn kind_and_size(name: &str) -> &str {
+    // The sizes of C's types are not in the file, so take this platform's, as NumPy does.
+    let by_size = |bytes, [short, long]: [&'static str; 2]| if bytes == 4 { short } else { long };
+    match name {
+        "?" | "bool" | "bool_" => "b1",
+        "b" | "byte" | "int8" => "i1",
+        "B" | "ubyte" | "uint8" => "u1",
+        "h" | "short" | "int16" => "i2",
+        "H" | "ushort" | "uint16" => "u2",
+        "i" | "intc" | "int32" => "i4",
+        "I" | "uintc" | "uint32" => "u4",
+        "q" | "longlong" | "int64" => "i8",
+        "Q" | "ulonglong" | "uint64" => "u8",
+        "l" | "long" => by_size(size_of::<c_long>(), ["i4", "i8"]),
+        "L" | "ulong" => by_size(size_of::<c_long>(), ["u4", "u8"]),
+        "n" | "p" | "int" | "int_" | "intp" => by_size(size_of::<usize>(), ["i4", "i8"]),
+        "N" | "P" | "uint" | "uintp" => by_size(size_of::<usize>(), ["u4", "u8"]),
+        "e" | "half" | "float16" => "f2",
+        "f" | "single" | "float32" => "f4",
+        "d" | "double" | "float" | "float64" => "f8",
+        "g" | "longdouble" | "float128" => "f16",
+        "F" | "csingle" | "complex64" => "c8",
+        "D" | "cdouble" | "complex" | "complex128" => "c16",
+        "G" | "clongdouble" | "complex256" => "c32",
+        _ => name,
+    }
 }
 
 impl Element {
     fn new(descriptor: &str) -> Result<Self, Fault> {
-        let name = descriptor.trim_start_matches(['<', '>', '=', '|']);
+        let name = kind_and_size(descriptor.trim_start_matches(['<', '>', '=', '|']));
         let native_order = if cfg!(target_endian = "big") { '>' } else { '<' };
         let order = descriptor.chars().next().filter(|c| "<>".contains(*c)).unwrap_or(native_order);
         let (bytes, value): (usize, fn(u128) -> f64) = match name {
@@ -121,7 +136,7 @@ impl Element {
         } else {
             self.widen(data, bytemuck::cast_slice_mut(&mut values)).map_err(read_fault)?;
         }
-        if header.layout.is_fortran() {
+        if header.is_fortran {
             let stored = ArrayView::from_shape(IxDyn(&header.shape).f(), &values);
             let stored = stored.expect("the length is the product of the extents");
             let mut reordered = zeros(checked_size::<T>(&header.shape)?);

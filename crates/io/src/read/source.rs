@@ -1,10 +1,11 @@
 //! The bytes of a file, after decompression and decoding.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
+use zolotarev_kernels::internal::{reserve, with_capacity};
 
 use crate::Fault;
 use crate::memory::check_memory;
@@ -25,8 +26,8 @@ impl Source {
         let metadata = file.metadata().map_err(Fault::Read)?;
         let mut source = Self::new(file, metadata.is_file().then_some(metadata.len()))?;
         if source.head().starts_with(&[0x1f, 0x8b]) {
-            let decoder = MultiGzDecoder::new(BufReader::new(source.take(u64::MAX)));
-            source = Self::new(Gunzip { decoder, produced: 0 }, None)?;
+            let member = Some(GzDecoder::new(BufReader::new(source.take(u64::MAX))));
+            source = Self::new(Gunzip { member, produced: 0 }, None)?;
         }
         if source.head().starts_with(b"PK\x03\x04") {
             let cause = "the file is a zip archive, as .npz and .xlsx files are";
@@ -61,7 +62,11 @@ impl Source {
         if let Some(unit) = unit.filter(|_| !self.head().windows(3).any(|three| three == [0; 3])) {
             let bytes = self.into_bytes(usize::MAX)?;
             let units = bytes.as_chunks().0.iter().copied().map(unit);
-            let text: String = char::decode_utf16(units).map(|c| c.unwrap_or('\u{fffd}')).collect();
+            let mut text = with_capacity(bytes.len() / 2);
+            for character in char::decode_utf16(units).map(|c| c.unwrap_or('\u{fffd}')) {
+                reserve(&mut text, character.len_utf8());
+                text.extend(character.encode_utf8(&mut [0; 4]).as_bytes());
+            }
             self = Self::new(Cursor::new(text), None)?;
         }
         if self.head().contains(&0) {
@@ -85,7 +90,7 @@ impl Source {
             return Err(too_long);
         }
         check_memory("the text of the file", length as f64)?;
-        let mut bytes = Vec::with_capacity(length as usize);
+        let mut bytes = with_capacity(length as usize);
         let most = (limit as u64).saturating_add(1);
         self.by_ref().take(most).read_to_end(&mut bytes).map_err(read_fault)?;
         if bytes.len() > limit { Err(too_long) } else { Ok(bytes) }
@@ -95,8 +100,7 @@ impl Source {
     pub(super) fn into_text(self, limit: usize) -> Result<String, Fault> {
         let mut bytes = self.into_bytes(limit)?;
         mend_line_ends(&mut bytes);
-        Ok(String::from_utf8(bytes)
-            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()))
+        Ok(String::from_utf8(bytes).unwrap_or_else(|error| lossy(error.as_bytes())))
     }
 
     /// A [`decoded`](Self::decoded) source in blocks of whole lines, each with the number of its
@@ -104,7 +108,7 @@ impl Source {
     pub(super) fn into_blocks(mut self) -> impl Iterator<Item = Result<Block, Fault>> + Send {
         let (mut carried, mut line, mut ended) = (Vec::new(), 1, false);
         let mut next = move || {
-            let mut bytes = Vec::with_capacity(carried.len() + BLOCK + 1);
+            let mut bytes = with_capacity(carried.len() + BLOCK + 1);
             bytes.append(&mut carried);
             let read = self.by_ref().take(BLOCK as u64).read_to_end(&mut bytes);
             let last = read.map_err(read_fault)? < BLOCK;
@@ -145,6 +149,16 @@ pub(super) struct Block {
     pub(super) bytes: Vec<u8>,
 }
 
+/// Like [`String::from_utf8_lossy`], which would abort for lack of memory.
+fn lossy(bytes: &[u8]) -> String {
+    let mark = |invalid: &[u8]| if invalid.is_empty() { "" } else { "\u{fffd}" };
+    let pieces = || bytes.utf8_chunks().flat_map(|chunk| [chunk.valid(), mark(chunk.invalid())]);
+    let mut text =
+        String::from_utf8(with_capacity(pieces().map(str::len).sum())).unwrap_or_default();
+    text.extend(pieces());
+    text
+}
+
 /// Turns each carriage return that ends a line by itself into a line feed.
 fn mend_line_ends(bytes: &mut [u8]) {
     let mut start = 0;
@@ -163,9 +177,28 @@ pub(super) fn read_fault(error: io::Error) -> Fault {
 
 /// Decompression that stops as soon as the output outgrows what real data expand to.
 struct Gunzip {
-    /// The limit of the `Take` counts the compressed bytes down from `u64::MAX`.
-    decoder: MultiGzDecoder<BufReader<io::Take<Source>>>,
+    /// `None` after the last. The limit of the `Take` counts the compressed bytes down from `u64::MAX`.
+    member: Option<GzDecoder<BufReader<io::Take<Source>>>>,
     produced: u64,
+}
+
+impl Gunzip {
+    /// Reads on from member to member, past the zeros with which tapes and `dd` fill their blocks.
+    fn inflate(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.member {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            while rest.fill_buf()?.first() == Some(&0) {
+                rest.consume(1);
+            }
+            let ended = self.member.take().map(GzDecoder::into_inner);
+            self.member = ended.filter(|rest| !rest.buffer().is_empty()).map(GzDecoder::new);
+        }
+        Ok(0)
+    }
 }
 
 impl Read for Gunzip {
@@ -175,9 +208,10 @@ impl Read for Gunzip {
         let remedy = "fetch or compress the file again";
         let damaged =
             |error| Fault::invalid(format!("the gzip data are damaged ({error})"), remedy);
-        let count = self.decoder.read(buffer).map_err(damaged).map_err(io::Error::other)?;
+        let count = self.inflate(buffer).map_err(damaged).map_err(io::Error::other)?;
         self.produced += count as u64;
-        let consumed = u64::MAX - self.decoder.get_ref().get_ref().limit();
+        let Some(member) = &self.member else { return Ok(count) };
+        let consumed = u64::MAX - member.get_ref().get_ref().limit();
         if self.produced > ALWAYS_ALLOWED + RATIO as u64 * consumed {
             return Err(io::Error::other(Fault::Limit {
                 what: "on the compression ratio of a large gzip file",

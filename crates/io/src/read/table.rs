@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use zolotarev_core::Complex64;
+use zolotarev_kernels::internal::{collected, push, reserve};
 
 use super::{Contents, Storage, Values, number};
 use crate::error::quoted;
@@ -232,6 +233,8 @@ impl<'a> Numbers<'a> {
                 let expected = "a number such as -1.5e3, without units or thousands separators";
                 let value =
                     number::complex(text).ok_or_else(|| Fault::unexpected(found(), expected))?;
+                let missing = self.real.len() + 1 - self.imaginary.len();
+                reserve(&mut self.imaginary, missing);
                 self.imaginary.resize(self.real.len(), 0.0);
                 self.imaginary.push(value.im);
                 value
@@ -248,7 +251,7 @@ impl<'a> Numbers<'a> {
             }
             self.surely_decimal = self.surely_decimal || !may_be_grouped(text);
         }
-        self.real.push(value.re);
+        push(&mut self.real, value.re);
         Ok(())
     }
 
@@ -271,7 +274,7 @@ impl<'a> Numbers<'a> {
         }
         let imaginary = self.imaginary.into_iter().chain(std::iter::repeat(0.0));
         let values = self.real.into_iter().zip(imaginary).map(|(re, im)| Complex64::new(re, im));
-        Values::Complex(Storage::Dense(values.collect()))
+        Values::Complex(Storage::Dense(collected(values)))
     }
 }
 

@@ -1,18 +1,22 @@
 //! Writing arrays and matrices in the format that the extension names.
 
 mod atomic;
+mod stream;
 mod text;
 mod vtk;
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
 use ndarray::{ArrayViewD, AsArray, Dimension};
-use ndarray_npy::npy::header::{Header, Layout};
 use zolotarev_core::{Matrix, Scalar};
+use zolotarev_kernels::internal::collected;
 
 pub use self::atomic::{check_output, write_atomically};
 use crate::error::tuple;
+use crate::memory::within_memory;
+use crate::npy_header::Header;
 use crate::{Error, Fault};
 
 #[derive(Clone, Copy)]
@@ -124,9 +128,14 @@ fn write<T: Scalar>(
     nodes: Option<&[&[f64]]>,
 ) -> Result<(), Error> {
     let format = Format::of(path)?;
-    let array = array.as_standard_layout();
-    let (shape, values) = (array.shape(), array.as_slice().expect("the layout is standard"));
-    let grid = || vtk::Grid::new(grid, nodes).map_err(|fault| fault.in_file(path));
+    let shape = array.shape();
+    let in_rows = || match array.as_slice() {
+        Some(values) => Ok(Cow::Borrowed(values)),
+        None => Ok(Cow::Owned(collected(array.iter().copied()))),
+    };
+    let values: &[T] = &within_memory(in_rows).map_err(|fault: Fault| fault.in_file(path))?;
+    let grid =
+        || within_memory(|| vtk::Grid::new(grid, nodes)).map_err(|fault| fault.in_file(path));
     match format {
         Format::Npy => write_atomically(path, |out| npy(out, shape, values)),
         Format::Table { separator } => {
@@ -145,8 +154,7 @@ fn write<T: Scalar>(
 fn npy<T: Scalar>(out: &mut dyn Write, shape: &[usize], values: &[T]) -> io::Result<()> {
     let order = if cfg!(target_endian = "big") { '>' } else { '<' };
     let kind = if T::IS_COMPLEX { "c16" } else { "f8" };
-    let type_descriptor = py_literal::Value::String(format!("{order}{kind}"));
-    let header = Header { type_descriptor, layout: Layout::Standard, shape: shape.to_vec() };
-    out.write_all(&header.to_bytes().map_err(io::Error::other)?)?;
+    let descriptor = format!("{order}{kind}");
+    out.write_all(&Header { descriptor, is_fortran: false, shape: shape.to_vec() }.to_bytes()?)?;
     out.write_all(bytemuck::cast_slice(values))
 }

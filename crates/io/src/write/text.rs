@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use zolotarev_core::{Matrix, Scalar};
+use zolotarev_kernels::internal::threads;
 
 use crate::error::tuple;
 
@@ -54,7 +55,8 @@ pub(super) fn coordinate<T: Scalar>(out: &mut dyn Write, matrix: &dyn Matrix<T>)
     };
     let order = matrix.order();
     let rows = (0..order).into_par_iter();
-    let count: usize = rows.map_init(Vec::new, |entries, row| gather(row, entries)).sum();
+    let count: usize =
+        threads::fork_safe(|| rows.map_init(Vec::new, |entries, row| gather(row, entries)).sum());
     banner::<T>(out, "coordinate")?;
     writeln!(out, "{order} {order} {count}")?;
     in_parallel(out, order, |rows, text| {
@@ -110,10 +112,12 @@ fn in_parallel(
     const ITEMS: usize = 4096;
     let mut texts = vec![Vec::new(); 32];
     for batch in (0..count).step_by(ITEMS * texts.len()) {
-        texts.par_iter_mut().enumerate().for_each(|(task, text)| {
-            let start = batch + task * ITEMS;
-            text.clear();
-            format(start..count.min(start + ITEMS), text);
+        threads::fork_safe(|| {
+            texts.par_iter_mut().enumerate().for_each(|(task, text)| {
+                let start = batch + task * ITEMS;
+                text.clear();
+                format(start..count.min(start + ITEMS), text);
+            })
         });
         texts.iter().try_for_each(|text| out.write_all(text))?;
     }

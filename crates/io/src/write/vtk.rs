@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use zolotarev_core::Scalar;
+use zolotarev_kernels::internal::{collected, copied};
 
 use crate::Fault;
 
@@ -19,7 +20,7 @@ impl Grid {
         Ok(Self(std::array::from_fn(|axis| {
             let extent = shape.iter().rev().nth(axis).copied().unwrap_or(1);
             let given = nodes.and_then(|nodes| nodes.get(axis));
-            given.map_or_else(|| (0..extent).map(|i| i as f64).collect(), |nodes| nodes.to_vec())
+            given.map_or_else(|| collected((0..extent).map(|i| i as f64)), |nodes| copied(nodes))
         })))
     }
 

@@ -102,3 +102,61 @@ fn damaged_and_lying_headers_are_refused() {
         assert_refused(read("a.npy", bytes), &["a.npy:", cause]);
     }
 }
+
+#[test]
+fn every_spelling_of_a_type_and_a_header_is_read() {
+    let value =
+        |bytes: Vec<u8>| read("a.npy", bytes).unwrap().into_vector::<Complex64>(&[1]).unwrap();
+    let pair = [1.5f64.to_ne_bytes(), 2f64.to_ne_bytes()].concat();
+    let cases: [(&[&str], &[u8], Complex64); 7] = [
+        (&["d", "=d", "f8", "float64", "double", "float"], &pair[..8], 1.5.into()),
+        (&[">d"], &1.5f64.to_be_bytes(), 1.5.into()),
+        (&["f", "float32", "single"], &1.5f32.to_ne_bytes(), 1.5.into()),
+        (&["D", "complex128", "complex"], &pair, Complex64::new(1.5, 2.0)),
+        (&["b", "int8"], &[255], (-1.0).into()),
+        (&["B", "uint8"], &[255], 255.0.into()),
+        (&["q", "int64"], &(-7i64).to_ne_bytes(), (-7.0).into()),
+    ];
+    for (names, data, expected) in cases {
+        for name in names {
+            assert_eq!(
+                value(npy(&format!("'{name}'"), "False", "(1,)", data)),
+                [expected],
+                "{name}"
+            );
+        }
+    }
+    for header in [
+        "{'descr': '=f8', 'fortran_order': False, 'shape': (1L, 1L), }",
+        "{u'shape':(1,),u'fortran_order':True,u'descr':u'=f8'}",
+        " { \"descr\" : \"=f8\" ,\n\"fortran_order\": False, \"shape\": ( 1 , ) }  \n",
+    ] {
+        let length = (header.len() as u32).to_le_bytes();
+        let file = [b"\x93NUMPY\x03\x00", &length[..], header.as_bytes(), &pair[..8]].concat();
+        assert_eq!(value(file), [1.5.into()], "{header}");
+    }
+}
+
+#[test]
+fn gzip_may_be_padded_with_zeros_but_not_followed_by_anything_else() {
+    let bytes = doubles("(2,)", &[1.0, 2.0]);
+    let padded = [gzip(&bytes[..20]), vec![0; 3], gzip(&bytes[20..]), vec![0; 10_240]].concat();
+    assert_eq!(read("a.npy.gz", &padded).unwrap().into_vector::<f64>(&[2]).unwrap(), [1.0, 2.0]);
+    assert_refused(read("a.npy.gz", [&padded[..], b"and more text"].concat()), &["damaged"]);
+}
+
+#[test]
+fn a_mangled_header_is_read_or_refused_by_name() {
+    let (mut rng, marks) = (fastrand::Rng::with_seed(5), b"{}()[],:'\"uL019 \n\xc3");
+    for _ in 0..1000 {
+        let mut bytes = doubles("(2, 1)", &[1.0, 2.0]);
+        for _ in 0..rng.usize(1..4) {
+            let at = rng.usize(6..bytes.len() - 16);
+            bytes[at] = marks[rng.usize(..marks.len())];
+        }
+        match read("a.npy", bytes) {
+            Ok(file) => assert_eq!(file.into_vector::<f64>(&[2]).unwrap(), [1.0, 2.0]),
+            refused => assert_refused(refused, &["a.npy:"]),
+        }
+    }
+}

@@ -109,3 +109,24 @@ fn a_legacy_vtk_file_has_its_further_fields_where_any_reader_takes_them() {
         text.contains("FIELD others 2\\nb 1 2 double\\n") && text.contains("\\nc 1 2 double\\n")
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_with_two_names_is_rewritten_in_place_or_left_as_it_was() {
+    let folder = tempfile::tempdir().unwrap();
+    let [path, other] = ["a", "b"].map(|name| folder.path().join(name));
+    fs::write(&path, "old").unwrap();
+    fs::hard_link(&path, &other).unwrap();
+    let mut rng = fastrand::Rng::with_seed(4);
+    for length in [200_001, 150_000, 2, 0, 9] {
+        let bytes: Vec<u8> = std::iter::repeat_with(|| rng.u8(..)).take(length).collect();
+        write_atomically(&path, |out| out.write_all(&bytes)).unwrap();
+        let failing = |out: &mut dyn io::Write| {
+            out.write_all(&[0; 100_000])?;
+            Err(io::ErrorKind::StorageFull.into())
+        };
+        assert_refused(write_atomically(&path, failing), &["cannot write"]);
+        assert!(fs::read(&other).unwrap() == bytes);
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+}

@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::internal::{reserve, threads};
 use zolotarev_kernels::zeros;
 
 use self::header::Header;
@@ -64,7 +65,8 @@ impl Header {
             (index, parsed)
         };
         let blocks = blocks.take_while(|_| !failed.load(Ordering::Relaxed));
-        let mut parsed: Vec<_> = blocks.enumerate().par_bridge().map(parse).collect();
+        let mut parsed: Vec<_> =
+            threads::fork_safe(|| blocks.enumerate().par_bridge().map(parse).collect());
         parsed.sort_by_key(|block| block.0);
         let parsed = parsed.into_iter().map(|block| block.1);
         let parsed = parsed.collect::<Result<Vec<Parsed<T>>, _>>()?;
@@ -108,7 +110,7 @@ impl Header {
 
     fn parse_block<T: Scalar>(&self, block: &Block) -> Result<Parsed<T>, Error> {
         let mut parsed = Parsed::default();
-        parsed.entries.reserve(memchr::memchr_iter(b'\n', &block.bytes).count());
+        reserve(&mut parsed.entries, memchr::memchr_iter(b'\n', &block.bytes).count());
         let (mut rest, mut line) = (&block.bytes[..], block.first_line);
         while !rest.is_empty() {
             if let [b'\n', after @ ..] = rest {
