@@ -9,7 +9,7 @@ use crate::exit::{Failure, Verdict};
 
 macro_rules! bundle {
     ($($name:literal),* $(,)?) => {
-        &[$(($name, include_str!(concat!("../../problems/", $name, ".toml")))),*]
+        &[$(($name, include_str!(concat!("../../", env!("PROBLEMS"), "/", $name, ".toml")))),*]
     };
 }
 

@@ -30,14 +30,9 @@ fn problems_in(folder: &Path) -> BTreeMap<String, String> {
 }
 
 #[test]
-fn the_binary_the_package_and_the_repository_hold_the_same_problems() {
-    let (package, bundled) = (Path::new(env!("CARGO_MANIFEST_DIR")), bundled(&Folder::new()));
-    assert_eq!(bundled, problems_in(&package.join("problems")));
-    // A published package has no repository around it.
-    if !package.join("Cargo.toml.orig").exists() {
-        let copies = problems_in(&package.join("../../examples"));
-        assert!(bundled == copies, "copy crates/cli/problems/*.toml to examples/");
-    }
+fn every_example_is_bundled() {
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join(env!("PROBLEMS"));
+    assert_eq!(bundled(&Folder::new()), problems_in(&examples));
 }
 
 #[test]
