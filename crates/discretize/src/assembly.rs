@@ -4,6 +4,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 use zolotarev_core::{Pattern, Shape, StencilRows};
+use zolotarev_kernels::internal::{collected, threads};
+use zolotarev_kernels::{thread_count, zeros};
 
 use crate::differences::Differences;
 use crate::elements::{self, Elements};
@@ -50,16 +52,18 @@ impl<'a> Assembler<'a> {
             Scheme::FiniteDifferences => Pattern::Star,
             Scheme::P1 => elements::pattern(problem, &terms),
         };
-        let workspaces = (0..rayon::current_num_threads()).map(|_| Mutex::default()).collect();
+        let workspaces = (0..thread_count()).map(|_| Mutex::default()).collect();
         Self { problem, context, shape, pattern, terms, observer, workspaces }
     }
 
     /// Computes every row, for the observer and for the faults, and keeps none.
     pub(crate) fn visit_all(&self) {
         let nx = self.shape.extents()[0];
-        let scratch = || vec![0.0; self.pattern.offsets(self.shape).len() * nx];
+        let scratch = || zeros(self.pattern.offsets(self.shape).len() * nx);
         let rows = (0..self.shape.size() / nx).into_par_iter().with_min_len(rows_per_task(nx));
-        rows.for_each_init(scratch, |scratch, row| drop(self.row(row, scratch)));
+        threads::fork_safe(|| {
+            rows.for_each_init(scratch, |scratch, row| drop(self.row(row, scratch)))
+        });
     }
 
     fn workspace(&self) -> Box<Workspace<'a>> {
@@ -156,7 +160,7 @@ pub(crate) struct SharedLines<'a>(Vec<Mutex<&'a mut [f64]>>);
 
 impl<'a> SharedLines<'a> {
     pub(crate) fn new(values: &'a mut [f64], shape: Shape) -> Self {
-        Self(values.chunks_exact_mut(shape.extents()[0]).map(Mutex::new).collect())
+        Self(collected(values.chunks_exact_mut(shape.extents()[0]).map(Mutex::new)))
     }
 
     pub(crate) fn store(&self, row: usize, values: &[f64]) {

@@ -16,6 +16,7 @@
 //!
 //! The paper has no convection, and unlike it, half boxes on a wall read `D` beside the wall.
 
+use zolotarev_kernels::internal::filled;
 use zolotarev_kernels::zeros;
 
 use crate::fitting::bernoulli;
@@ -144,7 +145,7 @@ impl<'a> Differences<'a> {
                 let gains = &mut line.gains[axis];
                 self.fit(
                     links,
-                    advective.then(|| &mut gains.get_or_insert_with(|| vec![1.0; length])[..]),
+                    advective.then(|| &mut gains.get_or_insert_with(|| filled(1.0, length))[..]),
                 );
             }
             Convection::Central | Convection::Supg => {

@@ -11,6 +11,8 @@
 //! length along the flow, and `D` the diffusion along it.
 
 use zolotarev_core::{Pattern, Shape};
+use zolotarev_kernels::internal::{collected, copied, filled};
+use zolotarev_kernels::zeros;
 
 use crate::fitting::langevin;
 use crate::line::{Line, add, add_products};
@@ -116,8 +118,8 @@ impl<'a> Elements<'a> {
         pattern: Pattern,
     ) -> Self {
         let dimensions = shape.dimensions();
-        let line = || vec![0.0; shape.extents()[0]];
-        let lines = || vec![line(); dimensions];
+        let line = || zeros(shape.extents()[0]);
+        let lines = || (0..dimensions).map(|_| line()).collect();
         let strip = Strip {
             context,
             problem,
@@ -221,14 +223,14 @@ impl Strip<'_> {
         let [_, j, k] = self.cell;
         let count = mesh.rulers[0].samples.len();
         let mut entry = |row: usize, column: usize| match terms.diffusion(row, column) {
-            Some(sampler) => sampler.cells([j, k]).to_vec(),
-            None => vec![f64::from(row == column); count],
+            Some(sampler) => copied(sampler.cells([j, k])),
+            None => filled(f64::from(row == column), count),
         };
         let roots = [0, 1, 2].map(|a| entry(a, a).into_iter().map(f64::sqrt).collect::<Vec<_>>());
         let [xy, xz, yz] = [(0, 1), (0, 2), (1, 2)].map(|(a, b)| {
             let (upper, lower) = (entry(a, b), entry(b, a));
             let scaled = |i: usize| (upper[i] + lower[i]) / (2.0 * roots[a][i] * roots[b][i]);
-            (0..count).map(scaled).collect::<Vec<_>>()
+            collected((0..count).map(scaled))
         });
         let least_minor = |i: usize| {
             let (a, b, c) = (xy[i], xz[i], yz[i]);

@@ -1,6 +1,9 @@
 //! Tensor grids.
 
+use std::sync::Arc;
+
 use zolotarev_core::Shape;
+use zolotarev_kernels::internal::{can_reserve, catch_exhaustion, collected};
 
 use crate::{Axis, Error};
 
@@ -62,7 +65,7 @@ impl Nodes {
                 from.midpoint(to) + mapped * (to - from) / 2.0
             }
         };
-        Placed::new(axis, (0..=cells).map(node).collect(), uniform.then(|| (to - from) / n))
+        Placed::new(axis, collected((0..=cells).map(node)), uniform.then(|| (to - from) / n))
             .map_err(|error| if uniform { error } else { Error::Clustering { axis, strength } })
     }
 }
@@ -73,7 +76,7 @@ fn usable_length(length: f64) -> bool {
 
 #[derive(Clone, Debug, PartialEq)]
 struct Placed {
-    nodes: Vec<f64>,
+    nodes: Arc<Vec<f64>>,
     /// The length of every cell of a uniform axis, free of the rounding in its nodes.
     step: Option<f64>,
 }
@@ -85,7 +88,7 @@ impl Placed {
                 let (before, after) = (nodes[index], nodes[index + 1]);
                 Err(Error::NotAscending { axis, index, before, after })
             }
-            None => Ok(Self { nodes, step }),
+            None => Ok(Self { nodes: Arc::new(nodes), step }),
         }
     }
 }
@@ -110,9 +113,10 @@ impl Grid {
         }
         let extents: Vec<usize> = cells.iter().map(|count| count.saturating_add(1)).collect();
         let shape = Shape::new(&extents).ok().filter(|shape| can_allocate(shape.size()));
-        let shape = shape.ok_or(Error::TooLarge { cells })?;
+        let Some(shape) = shape else { return Err(Error::TooLarge { cells }) };
         let axes = axes.into_iter().zip(Axis::ALL).map(|(nodes, axis)| nodes.place(axis));
-        Ok(Self { axes: axes.collect::<Result<_, _>>()?, shape })
+        let axes = catch_exhaustion(|| axes.collect::<Result<_, _>>());
+        Ok(Self { axes: axes.map_err(|_| Error::TooLarge { cells })??, shape })
     }
 
     /// The number of axes.
@@ -135,16 +139,24 @@ impl Grid {
         self.nodes(axis).windows(2).map(move |pair| step.unwrap_or(pair[1] - pair[0]))
     }
 
-    /// Fails, where allocating would abort, if there is no room for so many grid-sized arrays.
+    /// Fails at once if there is no room for so many grid-sized arrays.
     pub(crate) fn check_room(&self, arrays: usize) -> Result<(), Error> {
-        let cells = || self.axes.iter().map(|placed| placed.nodes.len() - 1).collect();
-        match can_allocate(arrays * self.shape.size()) {
-            true => Ok(()),
-            false => Err(Error::TooLarge { cells: cells() }),
-        }
+        if can_allocate(arrays * self.shape.size()) { Ok(()) } else { Err(self.too_large()) }
+    }
+
+    /// The result of `work` on this grid, or an error if it runs out of memory.
+    pub(crate) fn within_memory<R>(
+        &self,
+        work: impl FnOnce() -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        catch_exhaustion(work).map_err(|_| self.too_large())?
+    }
+
+    fn too_large(&self) -> Error {
+        Error::TooLarge { cells: self.axes.iter().map(|placed| placed.nodes.len() - 1).collect() }
     }
 }
 
 fn can_allocate(doubles: usize) -> bool {
-    zolotarev_kernels::internal::can_reserve(doubles.saturating_mul(size_of::<f64>()))
+    can_reserve(doubles.saturating_mul(size_of::<f64>()))
 }

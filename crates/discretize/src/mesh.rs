@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use zolotarev_kernels::internal::{collected, copied};
+
 use crate::{Axis, Grid, Position, Side};
 
 /// Where along an axis a field is read.
@@ -42,24 +44,24 @@ pub(crate) struct Ruler {
 
 impl Ruler {
     pub(crate) fn new(grid: &Grid, axis: Axis, periodic: bool) -> Self {
-        let nodes = grid.nodes(axis).to_vec();
+        let nodes = copied(grid.nodes(axis));
         let n = nodes.len() - 1;
         let mut lengths: Vec<f64> =
-            [0.0].into_iter().chain(grid.cell_lengths(axis)).chain([0.0]).collect();
+            collected([0.0].into_iter().chain(grid.cell_lengths(axis)).chain([0.0]));
         if periodic {
             (lengths[0], lengths[n + 1]) = (lengths[n], lengths[1]);
         }
-        let halves = |side: usize| lengths[side..][..=n].iter().map(|h| h / 2.0).collect();
+        let halves = |side: usize| collected(lengths[side..][..=n].iter().map(|h| h / 2.0));
         let shares: [Vec<f64>; 2] =
             if n == 0 { [vec![1.0], vec![0.0]] } else { [0, 1].map(halves) };
         let mut ruler = Self {
             samples: Vec::new(),
-            inverse_lengths: lengths.iter().map(|&h| if h > 0.0 { 1.0 / h } else { 0.0 }).collect(),
-            widths: shares[0]
-                .iter()
-                .zip(&shares[1])
-                .map(|(before, after)| before + after)
-                .collect(),
+            inverse_lengths: collected(
+                lengths.iter().map(|&h| if h > 0.0 { 1.0 / h } else { 0.0 }),
+            ),
+            widths: collected(
+                shares[0].iter().zip(&shares[1]).map(|(before, after)| before + after),
+            ),
             unknowns: 0..n + usize::from(!periodic),
             outer_fractions: [0.5; 2],
             nodes,
@@ -69,7 +71,7 @@ impl Ruler {
         };
         let centres = ruler.nodes.windows(2).map(|ends| 0.5 * ends[0] + 0.5 * ends[1]);
         let [first, last] = [0, n + 1].map(|sample| ruler.locate(sample));
-        ruler.samples = [first].into_iter().chain(centres).chain([last]).collect();
+        ruler.samples = collected([first].into_iter().chain(centres).chain([last]));
         ruler
     }
 

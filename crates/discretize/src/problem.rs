@@ -229,7 +229,7 @@ impl Problem {
     pub fn assemble(&self) -> Result<System, Error> {
         let _span = tracing::info_span!("assemble", nodes = %self.grid.shape()).entered();
         self.check_choices()?;
-        System::assemble(self)
+        self.grid.within_memory(|| System::assemble(self))
     }
 
     /// What holds on `side`.

@@ -1,5 +1,7 @@
 //! Checked x-lines of a field, remembered so that neighbouring rows share one evaluation.
 
+use zolotarev_kernels::internal::reserve;
+
 use crate::error::Faults;
 use crate::mesh::{Mesh, Site};
 use crate::probe::Probe;
@@ -96,7 +98,7 @@ impl<'a> Sampler<'a> {
         let (key, x) = (reader.key(line, 0), &reader.context.mesh.rulers[0]);
         nodes.line(key, |padded| {
             let n = x.cells();
-            padded.resize(n + 3, 0.0);
+            resize(padded, n + 3);
             let values = &mut padded[1..=x.distinct_nodes()];
             let reusable = match (reader.demand, reader.probe.natural_site()) {
                 (Demand::Positive, _) | (_, Site::Cells) => {
@@ -131,7 +133,7 @@ impl Reader<'_> {
         let Context { mesh, faults, .. } = self.context;
         let [j, k] = self.key(line, 1);
         cache.line([j, k], |values| {
-            values.resize(mesh.rulers[0].samples.len(), 0.0);
+            resize(values, mesh.rulers[0].samples.len());
             self.probe.read(mesh, [Site::Cells; 3], [0, j, k], values);
             let floor = if self.demand == Demand::Positive { 0.0 } else { f64::NEG_INFINITY };
             if !all_above(floor, values) {
@@ -179,4 +181,9 @@ impl Reader<'_> {
 /// Whether all `values` are finite and above `floor`. It does not branch, so it is vectorised.
 fn all_above(floor: f64, values: &[f64]) -> bool {
     values.iter().fold(true, |all, &value| all & (value > floor) & (value < f64::INFINITY))
+}
+
+fn resize(line: &mut Vec<f64>, length: usize) {
+    reserve(line, length.saturating_sub(line.len()));
+    line.resize(length, 0.0);
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use zolotarev_core::internal::check_vector;
 use zolotarev_core::{Adjoint, Matrix, Operator, Separable, Shape, Stencil, StencilRows};
+use zolotarev_kernels::internal::catch_exhaustion;
 use zolotarev_kernels::zeros;
 
 use crate::assembly::{Assembler, SharedLines};
@@ -41,7 +42,13 @@ impl GridOperator {
     /// The matrix as a stencil, which is built if it is not stored.
     pub fn to_stencil(&self) -> Result<Cow<'_, Stencil<f64>>, Error> {
         Ok(match self {
-            Self::Separable(separable) => Cow::Owned(Stencil::from_rows(separable)?),
+            Self::Separable(separable) => {
+                let too_large = |_| {
+                    let shape = self.shape();
+                    Error::TooLarge { cells: shape.extents()[..shape.dimensions()].to_vec() }
+                };
+                Cow::Owned(catch_exhaustion(|| Stencil::from_rows(separable)).map_err(too_large)??)
+            }
             Self::Stencil(stencil) => Cow::Borrowed(stencil),
         })
     }

@@ -5,6 +5,8 @@
 //! that applies inside that cell, so pieces may meet at a node without loss of order.
 
 use rayon::prelude::*;
+use zolotarev_kernels::internal::{collected, threads};
+use zolotarev_kernels::zeros;
 
 use crate::error::Faults;
 use crate::line::Line;
@@ -108,7 +110,7 @@ struct Survey<'a> {
 impl Survey<'_> {
     fn trace(&self, probe: &Probe<'_>, site: Site) -> Trace {
         let face = Face::new(self.mesh, self.side, site);
-        let mut values = vec![0.0; face.size()];
+        let mut values = zeros(face.size());
         for (row, line) in values.chunks_exact_mut(face.extents[0]).enumerate() {
             probe.read(self.mesh, face.sites, face.point(row * line.len()), line);
         }
@@ -140,7 +142,7 @@ impl Survey<'_> {
             .collect();
         let value = |node| Some(self.read(data[self.first_piece(&regions, node)?].as_ref()?, node));
         let nodes = (0..face.size()).map(|index| face.point(index));
-        let values = nodes.map(|node| if is_set(node) { None } else { value(node) }).collect();
+        let values = collected(nodes.map(|node| if is_set(node) { None } else { value(node) }));
         Wall { face, values, fluxes: Vec::new() }
     }
 
@@ -174,11 +176,14 @@ impl Survey<'_> {
             }
             Some(sums)
         };
-        (0..nodes.0.size())
-            .map(|index| nodes.0.point(index))
-            .map(|node| walls.value(self.mesh, node).is_none().then(|| integrals(node)).flatten())
-            .map(Option::unwrap_or_default)
-            .collect()
+        collected(
+            (0..nodes.0.size())
+                .map(|index| nodes.0.point(index))
+                .map(|node| {
+                    walls.value(self.mesh, node).is_none().then(|| integrals(node)).flatten()
+                })
+                .map(Option::unwrap_or_default),
+        )
     }
 
     /// The sample of each boundary cell around `node`, with the area that the node has in it.
@@ -250,7 +255,9 @@ impl Walls {
             let (side, pieces) = &sides[index];
             Survey { mesh: &mesh, faults: &faults, side: *side, pieces }.fluxes(&walls, cut)
         });
-        for (fluxes, &index) in fluxes.collect::<Vec<_>>().into_iter().zip(&open) {
+        for (fluxes, &index) in
+            threads::fork_safe(|| fluxes.collect::<Vec<_>>()).into_iter().zip(&open)
+        {
             walls.walls[index].fluxes = fluxes;
         }
         faults.check()?;

@@ -6,7 +6,8 @@
 //! `L - s F` for every `s < 1/k`. Its inverse is then positive, and favours the fundamental mode.
 
 use zolotarev_direct::{Factorization, sparse};
-use zolotarev_kernels::vector;
+use zolotarev_kernels::internal::copied;
+use zolotarev_kernels::{vector, zeros};
 
 use crate::Error;
 use crate::equations::{Coupling, Direction, Equations, group_operator, normalise};
@@ -64,7 +65,7 @@ impl Coarse {
         tracing::debug!(shape = %transfer.coarse, shift, "coarse mesh");
         let is_needed = shift > 1.0 && mesh.core.has_source();
         let subcritical = is_needed.then(|| factorise(&equations, 1.0)).flatten();
-        Ok(Some(Self { values: free.clone(), transfer, equations, free, factors, subcritical }))
+        Ok(Some(Self { values: copied(&free), transfer, equations, free, factors, subcritical }))
     }
 
     /// `z = P (L - s F)⁻¹ Pᵀ r`.
@@ -97,7 +98,7 @@ impl Coarse {
         harmonic: bool,
         flux: &mut [f64],
     ) {
-        let mut modes = [self.free.clone(), self.free.clone()];
+        let mut modes = [copied(&self.free), copied(&self.free)];
         randomise(&mut modes[1]);
         for _ in 0..2 {
             for mode in &mut modes {
@@ -132,13 +133,13 @@ fn restricted(
     transfer: &mut Transfer,
 ) -> Result<(Equations, Vec<f64>), Error> {
     let shape = transfer.coarse;
-    let mut free = vec![0.0; shape.size()];
+    let mut free = zeros(shape.size());
     transfer.restrict(&mesh.free, &mut free);
     for (index, free) in free.iter_mut().enumerate() {
         *free = f64::from(*free > 0.0 && !mesh.box_at(transfer.fine_node(index)).is_held());
     }
     let lumped = |transfer: &mut Transfer, fine: &[f64]| {
-        let mut coarse = vec![0.0; shape.size()];
+        let mut coarse = zeros(shape.size());
         transfer.restrict(fine, &mut coarse);
         vector::multiply(&free, &mut coarse);
         coarse
@@ -166,7 +167,7 @@ fn approach_criticality(equations: &Equations, free: &[f64]) -> Option<(f64, Fac
     if !equations.has_fission() {
         return Some((shift, factors));
     }
-    let mut x = free.to_vec();
+    let mut x = copied(free);
     for _ in 0..ROUNDS {
         let (mut bound, mut estimate) = (0.0, 0.0);
         for _ in 0..STEPS {
@@ -202,7 +203,7 @@ fn inverse_step(
     direction: Direction,
     x: &[f64],
 ) -> Vec<f64> {
-    let mut y = vec![0.0; x.len()];
+    let mut y = zeros(x.len());
     equations.add_fission(direction, 1.0, x, &mut y);
     solve(factors, direction, &mut y);
     y

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use zolotarev_core::{
     Matrix, Operator, Pattern, Shape, SingleProcess, Space, SparseMatrix, Stencil,
 };
-use zolotarev_kernels::internal::vectorized;
+use zolotarev_kernels::internal::{push, reserve, threads, vectorized};
 use zolotarev_kernels::{vector, zeros};
 
 use crate::mesh::Mesh;
@@ -48,15 +48,17 @@ impl Coupling {
     pub(crate) fn add(&self, weight: f64, x: &[f64], y: &mut [f64]) {
         const TASK: usize = 1 << 15;
         let tasks = y.par_chunks_mut(TASK).zip(x.par_chunks(TASK).zip(self.rates.par_chunks(TASK)));
-        tasks.for_each(|(y, (x, rates))| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (y, (x, rate)) in y.iter_mut().zip(x.iter().zip(rates)) {
-                        *y += weight * rate * x;
-                    }
-                },
-            );
+        threads::fork_safe(|| {
+            tasks.for_each(|(y, (x, rates))| {
+                vectorized(
+                    #[inline(always)]
+                    || {
+                        for (y, (x, rate)) in y.iter_mut().zip(x.iter().zip(rates)) {
+                            *y += weight * rate * x;
+                        }
+                    },
+                );
+            })
         });
     }
 }
@@ -74,7 +76,9 @@ impl Equations {
         let couplings = |rate: fn(&Material, usize, usize) -> f64| -> Vec<Coupling> {
             let rates = |from, to| mesh.tabulate_free(|node| node.integral(|m| rate(m, from, to)));
             let pairs = mesh.core.pairs(rate).into_par_iter();
-            pairs.map(|(from, to)| Coupling { from, to, rates: rates(from, to) }).collect()
+            threads::fork_safe(|| {
+                pairs.map(|(from, to)| Coupling { from, to, rates: rates(from, to) }).collect()
+            })
         };
         let group = |group| {
             let conductances = |axis| mesh.tabulate(|node| node.conductance(group, axis));
@@ -85,8 +89,9 @@ impl Equations {
                 conductances,
             )
         };
+        let groups = (0..mesh.core.groups()).into_par_iter().map(group);
         let equations = Self {
-            groups: (0..mesh.core.groups()).into_par_iter().map(group).collect::<Result<_, _>>()?,
+            groups: threads::fork_safe(|| groups.collect::<Result<_, _>>())?,
             scattering: couplings(Material::transfer),
             fission: couplings(Material::births),
         };
@@ -155,13 +160,14 @@ impl Equations {
         for (start, group) in (0..).step_by(nodes).zip(&self.groups) {
             for row in 0..nodes {
                 group.for_each_in_row(row, &mut |column, value| {
-                    entries.push((start + row, start + column, loss * value));
+                    push(&mut entries, (start + row, start + column, loss * value));
                 });
             }
         }
         for (couplings, weight) in [(&self.scattering, -loss), (&self.fission, fission)] {
             for Coupling { from, to, rates } in couplings {
                 let entry = |(node, rate)| (to * nodes + node, from * nodes + node, weight * rate);
+                reserve(&mut entries, nodes);
                 entries.extend(rates.iter().copied().enumerate().map(entry));
             }
         }

@@ -1,6 +1,7 @@
 //! Why a core cannot be described or solved.
 
 use zolotarev_core::Axis;
+use zolotarev_kernels::internal::catch_exhaustion;
 
 use crate::{Quantity, Side};
 
@@ -180,6 +181,18 @@ pub enum Error {
     /// The Krylov method of a fixed-source problem refuses its input.
     #[error(transparent)]
     Krylov(#[from] zolotarev_krylov::Error),
+    /// The mesh does not fit in memory.
+    #[error("out of memory, with {bytes} more bytes asked for; raise the mesh size")]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size of the request that failed.
+        bytes: usize,
+    },
+}
+
+/// The result of `work`, or an error if it runs out of memory.
+pub(crate) fn within_memory<R>(work: impl FnOnce() -> Result<R, Error>) -> Result<R, Error> {
+    catch_exhaustion(work).map_err(|bytes| Error::OutOfMemory { bytes })?
 }
 
 /// An index into the map, as in `row 2, column 3`.

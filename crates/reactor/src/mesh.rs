@@ -2,6 +2,7 @@
 
 use ndarray::{ArrayD, Dimension};
 use zolotarev_core::Shape;
+use zolotarev_kernels::internal::reserve;
 use zolotarev_kernels::{vector, zeros};
 
 use crate::boxes::{Cell, NodeBox};
@@ -28,6 +29,7 @@ impl Mesh {
             for (entry, (width, &count)) in widths.iter().zip(counts).enumerate() {
                 let cell = Some(Cell { entry, width: width / count as f64 });
                 nodes[edges[axis][entry]][1] = cell;
+                reserve(nodes, count);
                 nodes.extend(std::iter::repeat_n([cell, cell], count - 1).chain([[cell, None]]));
                 edges[axis].push(nodes.len() - 1);
             }

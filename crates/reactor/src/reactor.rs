@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use zolotarev_core::internal::{check_vector, named};
 use zolotarev_core::{Monitor, SparseMatrix, Stencil, Stopping, Unmonitored};
+use zolotarev_kernels::internal::{collected, threads};
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_krylov::{Fgmres, Krylov};
 use zolotarev_multigrid::{Multigrid, MultigridOptions};
@@ -12,6 +13,7 @@ use zolotarev_multigrid::{Multigrid, MultigridOptions};
 use crate::coarse::Coarse;
 use crate::davidson::{self, Davidson, SearchSpace};
 use crate::equations::{Balance, Direction, Equations, normalise};
+use crate::error::within_memory;
 use crate::inverse::{GroupSolver, Inverse, SourceInverse};
 use crate::mesh::Mesh;
 use crate::watch::{Mode, Watch};
@@ -49,6 +51,10 @@ pub struct Reactor {
 impl Reactor {
     /// Discretises `core` by box integration and sets up `method`.
     pub fn new(core: &Core, method: Method) -> Result<Self, Error> {
+        within_memory(|| Self::set_up(core, method))
+    }
+
+    fn set_up(core: &Core, method: Method) -> Result<Self, Error> {
         let (shape, groups) = (core.shape(), core.groups());
         let _span = tracing::info_span!("set_up", ?method, %shape, groups).entered();
         if method != Method::Davidson && shape.dimensions() != 2 {
@@ -66,7 +72,7 @@ impl Reactor {
             let (adi, shifts) = adi::set_up(&mesh, stencil, group, method == Method::AdiSingle)?;
             Ok((Box::new(adi), shifts))
         };
-        let (coarse, solvers) = rayon::join(
+        let (coarse, solvers) = threads::join(
             || if method == Method::Davidson { Coarse::new(&mesh, &equations) } else { Ok(None) },
             || equations.groups.par_iter().enumerate().map(set_up).collect::<Vec<_>>(),
         );
@@ -94,16 +100,20 @@ impl Reactor {
     /// `L`, numbered like the flattened [`Solution::flux`]. The row of a value that is not unknown
     /// has only its diagonal entry.
     pub fn loss_matrix(&self) -> Result<SparseMatrix<f64>, Error> {
-        self.equations.matrix(1.0, 0.0)
+        within_memory(|| self.equations.matrix(1.0, 0.0))
     }
 
     /// `F`, numbered like [`loss_matrix`](Self::loss_matrix).
     pub fn fission_matrix(&self) -> Result<SparseMatrix<f64>, Error> {
-        self.equations.matrix(0.0, 1.0)
+        within_memory(|| self.equations.matrix(0.0, 1.0))
     }
 
     /// The largest `k` of `L φ = F φ / k`, and its flux. Fixed sources are ignored.
     pub fn criticality(&mut self, request: Request<'_>) -> Result<Solution, Error> {
+        within_memory(|| self.solve_criticality(request))
+    }
+
+    fn solve_criticality(&mut self, request: Request<'_>) -> Result<Solution, Error> {
         let Request { direction, stopping, guess, monitor } = request;
         if !self.mesh.core.has_fission() {
             return Err(Error::NoFission);
@@ -129,6 +139,10 @@ impl Reactor {
     /// With fission, `k` is found first and must be below 1. If that iteration fails, its outcome is
     /// returned with a zero flux.
     pub fn fixed_source(&mut self, request: Request<'_>) -> Result<Solution, Error> {
+        within_memory(|| self.solve_fixed_source(request))
+    }
+
+    fn solve_fixed_source(&mut self, request: Request<'_>) -> Result<Solution, Error> {
         let Request { direction, stopping, guess, monitor } = request;
         if !self.mesh.core.has_source() {
             return Err(Error::NoSource);
@@ -156,7 +170,7 @@ impl Reactor {
         let _span = tracing::info_span!("fixed_source").entered();
         let Self { mesh, equations, inverse, krylov, .. } = self;
         let emitted = |group| mesh.tabulate_free(|node| node.integral(|m| m.source[group]));
-        let source: Vec<f64> = (0..equations.groups.len()).flat_map(emitted).collect();
+        let source: Vec<f64> = collected((0..equations.groups.len()).flat_map(emitted));
         let mut flux = guess.unwrap_or_else(|| zeros(source.len()));
         let balance = Balance { equations, direction, k: 1.0 };
         let mut inverse = SourceInverse { inverse, mesh, balance };
@@ -197,7 +211,7 @@ impl Reactor {
                 found: guess.shape().to_vec(),
             });
         }
-        let mut flux: Vec<f64> = guess.iter().copied().collect();
+        let mut flux: Vec<f64> = collected(guess.iter().copied());
         check_vector("guess", &flux, flux.len())?;
         self.clear_outside(&mut flux);
         Ok(flux)

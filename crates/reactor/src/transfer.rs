@@ -1,7 +1,7 @@
 //! Multilinear interpolation `P` from a subset of the mesh's planes, and its transpose.
 
 use zolotarev_core::Shape;
-use zolotarev_kernels::internal::vectorized;
+use zolotarev_kernels::internal::{collected, vectorized};
 use zolotarev_kernels::{vector, zeros};
 
 use crate::Error;
@@ -68,10 +68,10 @@ impl Transfer {
             (interval, [rise * rise, 0.0])
         };
         let links: Vec<Share> =
-            along.iter().zip(&along[1..]).map(link).chain([(0, [0.0; 2])]).collect();
+            collected(along.iter().zip(&along[1..]).map(link).chain([(0, [0.0; 2])]));
         let mut shares = self.shares.each_ref().map(Vec::as_slice);
         shares[axis] = &links;
-        let mut coarse = vec![0.0; self.coarse.size()];
+        let mut coarse = zeros(self.coarse.size());
         gather(shares, self.coarse, &mut zeros(self.lines.len()), fine, &mut coarse);
         coarse
     }
@@ -120,7 +120,7 @@ fn shares(coordinates: &[f64], kept: &[usize]) -> Vec<Share> {
             coordinates[ends[0]..ends[1]].iter().map(move |x| (x - first) / (last - first));
         fractions.map(move |fraction| (interval, [1.0 - fraction, fraction]))
     });
-    within.chain([(kept.len() - 2, [0.0, 1.0])]).collect()
+    collected(within.chain([(kept.len() - 2, [0.0, 1.0])]))
 }
 
 /// The coarse x-lines that share in a fine one, with their weights.

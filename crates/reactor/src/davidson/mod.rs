@@ -11,6 +11,7 @@
 mod space;
 
 use zolotarev_core::Status;
+use zolotarev_kernels::internal::copied;
 use zolotarev_kernels::zeros;
 
 use self::space::RitzPair;
@@ -102,7 +103,7 @@ impl<'a> Davidson<'a> {
                 residual = self.equations.defect(self.direction, k, &self.flux, &mut self.defect);
                 if residual > watch.tolerance() {
                     self.space.clear();
-                    self.space.expand(self.equations, self.direction, &[], &mut self.flux.clone());
+                    self.space.expand(self.equations, self.direction, &[], &mut copied(&self.flux));
                 }
             }
             if let Some(status) = watch.check(k, &self.flux, residual) {

@@ -5,6 +5,7 @@ mod material;
 
 use ndarray::{Array, ArrayD, ArrayViewD, Dimension};
 use zolotarev_core::{Axis, Shape};
+use zolotarev_kernels::internal::collected;
 
 pub use self::builder::CoreBuilder;
 pub use self::material::{Material, Quantity};
@@ -97,7 +98,7 @@ impl Core {
         let within = edges.windows(2).zip(&self.cells[axis.index()]).flat_map(|(ends, &cells)| {
             (0..cells).map(move |at| ends[0] + (ends[1] - ends[0]) * at as f64 / cells as f64)
         });
-        within.chain(edges.last().copied()).collect()
+        collected(within.chain(edges.last().copied()))
     }
 
     /// Whether some material in the map has fission.
