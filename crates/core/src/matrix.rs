@@ -1,6 +1,7 @@
 //! Operators whose entries can be read.
 
 use ndarray::Array2;
+use zolotarev_kernels::zeros;
 
 use crate::{Operator, Scalar, SparseMatrix};
 
@@ -18,7 +19,8 @@ pub trait Matrix<T: Scalar>: Operator<T> + Sync {
 
     /// The same matrix with every entry stored, for small orders.
     fn to_dense(&self) -> Array2<T> {
-        let mut dense = Array2::zeros((self.order(), self.order()));
+        let (order, entries) = (self.order(), zeros(self.order().saturating_mul(self.order())));
+        let mut dense = Array2::from_shape_vec((order, order), entries).expect("the length fits");
         for row in 0..self.order() {
             self.for_each_in_row(row, &mut |column, value| dense[[row, column]] += value);
         }
@@ -27,7 +29,7 @@ pub trait Matrix<T: Scalar>: Operator<T> + Sync {
 
     /// The main diagonal.
     fn main_diagonal(&self) -> Vec<T> {
-        let mut diagonal = vec![T::ZERO; self.order()];
+        let mut diagonal = zeros::<T>(self.order());
         for (row, entry) in diagonal.iter_mut().enumerate() {
             self.for_each_in_row(row, &mut |column, value| {
                 if column == row {

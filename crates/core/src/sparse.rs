@@ -2,7 +2,7 @@
 
 use ndarray::{AsArray, Ix2};
 use rayon::prelude::*;
-use zolotarev_kernels::internal::fallibly;
+use zolotarev_kernels::internal::{collected, copied, fallibly, filled, push, threads};
 use zolotarev_kernels::vector;
 
 use crate::internal::parallel;
@@ -10,11 +10,22 @@ use crate::matrix::scatter_adjoint;
 use crate::{Adjoint, Error, Matrix, Operator, Scalar};
 
 /// A square sparse matrix in compressed rows, with the columns of each row ascending and distinct.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct SparseMatrix<T> {
     row_starts: Vec<usize>,
     columns: Vec<usize>,
     values: Vec<T>,
+}
+
+// Not derived, which would abort for lack of memory.
+impl<T: Clone> Clone for SparseMatrix<T> {
+    fn clone(&self) -> Self {
+        Self {
+            row_starts: copied(&self.row_starts),
+            columns: copied(&self.columns),
+            values: copied(&self.values),
+        }
+    }
 }
 
 impl<T: Scalar> SparseMatrix<T> {
@@ -35,8 +46,8 @@ impl<T: Scalar> SparseMatrix<T> {
         for row in 0..order {
             starts[row + 1] += starts[row];
         }
-        let mut next = starts.clone();
-        let mut by_row = vec![(0, T::ZERO); triplets.len()];
+        let mut next = copied(&starts);
+        let mut by_row = filled((0, T::ZERO), triplets.len());
         for &(row, column, value) in triplets {
             by_row[next[row]] = (column, value);
             next[row] += 1;
@@ -70,7 +81,7 @@ impl<T: Scalar> SparseMatrix<T> {
             let columns = matrix.row(row).0;
             columns.is_sorted_by(|a, b| a < b) && columns.last().is_none_or(|&last| last < order)
         };
-        if (0..order).into_par_iter().with_min_len(4096).all(tidy) {
+        if threads::fork_safe(|| (0..order).into_par_iter().with_min_len(4096).all(tidy)) {
             return matrix.finite();
         }
         if let Some((row, column, _)) = matrix.entries().find(|entry| entry.1 >= order) {
@@ -145,10 +156,10 @@ impl<T: Scalar> SparseMatrix<T> {
             entries_of(row, &mut |column, value| entries.push((column, value)));
             entries.sort_by_key(|entry| entry.0);
             for duplicates in entries.chunk_by(|a, b| a.0 == b.0) {
-                matrix.columns.push(duplicates[0].0);
-                matrix.values.push(duplicates.iter().map(|entry| entry.1).sum());
+                push(&mut matrix.columns, duplicates[0].0);
+                push(&mut matrix.values, duplicates.iter().map(|entry| entry.1).sum());
             }
-            matrix.row_starts.push(matrix.columns.len());
+            push(&mut matrix.row_starts, matrix.columns.len());
         }
         matrix
     }
@@ -193,24 +204,24 @@ impl<T: Scalar> SparseMatrix<T> {
     /// The matrix of the same pattern with the entries `map(row, column, value)`.
     pub fn map<U: Scalar>(&self, mut map: impl FnMut(usize, usize, T) -> U) -> SparseMatrix<U> {
         SparseMatrix {
-            row_starts: self.row_starts.clone(),
-            columns: self.columns.clone(),
-            values: self.entries().map(|(row, column, value)| map(row, column, value)).collect(),
+            row_starts: copied(&self.row_starts),
+            columns: copied(&self.columns),
+            values: collected(self.entries().map(|(row, column, value)| map(row, column, value))),
         }
     }
 
     /// The conjugate transpose.
     #[must_use]
     pub fn adjoint(&self) -> Self {
-        let mut row_starts = vec![0; self.order() + 1];
+        let mut row_starts = filled(0, self.order() + 1);
         for &column in &self.columns {
             row_starts[column + 1] += 1;
         }
         for row in 0..self.order() {
             row_starts[row + 1] += row_starts[row];
         }
-        let mut next = row_starts.clone();
-        let (mut columns, mut values) = (self.columns.clone(), self.values.clone());
+        let mut next = copied(&row_starts);
+        let (mut columns, mut values) = (copied(&self.columns), copied(&self.values));
         for (row, column, value) in self.entries() {
             (columns[next[column]], values[next[column]]) = (row, value.conj());
             next[column] += 1;
@@ -269,7 +280,7 @@ impl<T: Scalar> Operator<T> for SparseMatrix<T> {
         if y.len() < 4 * ROWS_PER_TASK {
             task((0, y));
         } else {
-            y.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(task);
+            threads::fork_safe(|| y.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(task));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The splitting `A = H + V + B` of Wachspress and Habetler (1960, equation 2).
 
+use zolotarev_kernels::internal::collected;
 use zolotarev_kernels::zeros;
 
 use crate::internal::check_vector;
@@ -166,10 +167,11 @@ impl<T: Scalar> Splitting<T> {
         let (stride, extent) = (stencil.shape().stride(axis), stencil.shape().extent(axis));
         let first = line / stride * stride * extent + line % stride;
         let nodes = || (0..extent).map(|at| first + at * stride);
-        let [lower, upper] = stencil.couplings(axis).map(|band| nodes().map(|p| band[p]).collect());
+        let [lower, upper] =
+            stencil.couplings(axis).map(|band| collected(nodes().map(|p| band[p])));
         let diagonal =
-            nodes().map(|p| self.diagonal(axis)[p] + self.remainder[p] * share).collect();
-        let scaling: Vec<f64> = nodes().map(|p| self.weight[p].sqrt().recip()).collect();
+            collected(nodes().map(|p| self.diagonal(axis)[p] + self.remainder[p] * share));
+        let scaling: Vec<f64> = collected(nodes().map(|p| self.weight[p].sqrt().recip()));
         Tridiagonal::from_bands(lower, diagonal, upper)?.scaled(&scaling, &scaling)
     }
 }

@@ -1,5 +1,7 @@
 //! The matrix of one grid line.
 
+use zolotarev_kernels::internal::{collected, copied, filled};
+
 use crate::internal::check_vector;
 use crate::matrix::scatter_adjoint;
 use crate::{Adjoint, Error, Matrix, Operator, Scalar};
@@ -9,11 +11,22 @@ use crate::{Adjoint, Error, Matrix, Operator, Scalar};
 /// Row `i` is `lower[i] x[i-1] + diagonal[i] x[i] + upper[i] x[i+1]`, so all three bands have the
 /// matrix's order. `lower[0]` and the last of `upper` are the corners of a cyclic matrix, and
 /// otherwise zero.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Tridiagonal<T> {
     lower: Vec<T>,
     diagonal: Vec<T>,
     upper: Vec<T>,
+}
+
+// Not derived, which would abort for lack of memory.
+impl<T: Clone> Clone for Tridiagonal<T> {
+    fn clone(&self) -> Self {
+        Self {
+            lower: copied(&self.lower),
+            diagonal: copied(&self.diagonal),
+            upper: copied(&self.upper),
+        }
+    }
 }
 
 impl<T: Scalar> Tridiagonal<T> {
@@ -23,9 +36,9 @@ impl<T: Scalar> Tridiagonal<T> {
         check_vector("lower band", lower, band)?;
         check_vector("upper band", upper, band)?;
         Self::from_bands(
-            [&[T::ZERO], lower].concat(),
-            diagonal.to_vec(),
-            [upper, &[T::ZERO]].concat(),
+            collected([T::ZERO].iter().chain(lower).copied()),
+            copied(diagonal),
+            collected(upper.iter().copied().chain([T::ZERO])),
         )
     }
 
@@ -43,7 +56,7 @@ impl<T: Scalar> Tridiagonal<T> {
     /// The matrix with the constant bands `[lower, diagonal, upper]`.
     pub fn toeplitz(order: usize, [lower, diagonal, upper]: [T; 3]) -> Result<Self, Error> {
         let band = order.saturating_sub(1);
-        Self::new(&vec![lower; band], &vec![diagonal; order], &vec![upper; band])
+        Self::new(&filled(lower, band), &filled(diagonal, order), &filled(upper, band))
     }
 
     /// Each row's coupling to the node before it.
@@ -72,7 +85,7 @@ impl<T: Scalar> Tridiagonal<T> {
         check_vector("left scaling", left, n)?;
         check_vector("right scaling", right, n)?;
         let band = |values: &[T], step: usize| {
-            (0..n).map(|i| values[i] * left[i] * right[(i + step) % n]).collect()
+            collected((0..n).map(|i| values[i] * left[i] * right[(i + step) % n]))
         };
         Self::from_bands(band(&self.lower, n - 1), band(&self.diagonal, 0), band(&self.upper, 1))
     }
@@ -81,15 +94,15 @@ impl<T: Scalar> Tridiagonal<T> {
     pub(crate) fn adjoint(&self) -> Self {
         let n = self.order();
         let band =
-            |values: &[T], step: usize| (0..n).map(|i| values[(i + step) % n].conj()).collect();
+            |values: &[T], step: usize| collected((0..n).map(|i| values[(i + step) % n].conj()));
         let (lower, upper) = (band(&self.upper, n - 1), band(&self.lower, 1));
         Self { lower, diagonal: band(&self.diagonal, 0), upper }
     }
 
     /// `self + shift · I`.
     pub fn shifted(&self, shift: T) -> Result<Self, Error> {
-        let diagonal = self.diagonal.iter().map(|&entry| entry + shift).collect();
-        Self::from_bands(self.lower.clone(), diagonal, self.upper.clone())
+        let diagonal = collected(self.diagonal.iter().map(|&entry| entry + shift));
+        Self::from_bands(copied(&self.lower), diagonal, copied(&self.upper))
     }
 }
 

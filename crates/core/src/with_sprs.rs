@@ -1,18 +1,14 @@
 //! Conversions between [`SparseMatrix`] and the matrices of `sprs`.
 
 use sprs::{CsMat, CsMatViewI, SpIndex};
+use zolotarev_kernels::internal::copied;
 
 use crate::{Error, Operator, Scalar, SparseMatrix};
 
 impl<T: Scalar> From<&SparseMatrix<T>> for CsMat<T> {
     fn from(matrix: &SparseMatrix<T>) -> Self {
         let (starts, columns, values) = (matrix.row_starts(), matrix.columns(), matrix.values());
-        Self::new(
-            (matrix.order(), matrix.order()),
-            starts.to_vec(),
-            columns.to_vec(),
-            values.to_vec(),
-        )
+        Self::new((matrix.order(), matrix.order()), copied(starts), copied(columns), copied(values))
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use ndarray::{Array2, ArrayView2, AsArray, Ix2, ShapeBuilder};
 use zolotarev_core::internal::check_vector;
 use zolotarev_core::{Preconditioner, Scalar};
-use zolotarev_kernels::internal::threads;
+use zolotarev_kernels::internal::{collected, filled, threads, with_capacity};
 
 use crate::Error;
 
@@ -54,12 +54,12 @@ impl<T: Scalar> Factorization<T> {
         order: usize,
         entries: impl Iterator<Item = (usize, usize, T)> + Clone,
     ) -> Result<Self, Error> {
-        let workspace = vec![MaybeUninit::uninit(); factors.workspace(1)];
+        let workspace = filled(MaybeUninit::uninit(), factors.workspace(1));
         let mut this = Self { factors, order, workspace };
         let size = |value: T| value.re().abs() + value.im().abs();
 
         // The signs of a left null vector, if there is one, from a probe with no symmetry.
-        let mut signs = vec![T::ZERO; order];
+        let mut signs = filled(T::ZERO, order);
         entries.clone().for_each(|(_, column, value)| signs[column] += T::from(size(value)));
         for (index, entry) in signs.iter_mut().enumerate() {
             *entry *= (index as f64 * 0.618_033_988_749_895).fract() + 0.5;
@@ -69,9 +69,9 @@ impl<T: Scalar> Factorization<T> {
             *entry = if *entry == T::ZERO { T::ONE } else { *entry / size(*entry) };
         }
 
-        let (mut scale, mut condition) = (vec![1.0; order], f64::INFINITY);
+        let (mut scale, mut condition) = (filled(1.0, order), f64::INFINITY);
         for _ in 0..4 {
-            let mut x = vec![T::ZERO; order];
+            let mut x = filled(T::ZERO, order);
             for (row, column, value) in entries.clone() {
                 x[row] += signs[row] * (size(value) * scale[column]);
             }
@@ -83,7 +83,7 @@ impl<T: Scalar> Factorization<T> {
             if condition < SINGULAR {
                 return Ok(this);
             }
-            scale = x.iter().map(|&x| size(x) / condition).collect();
+            scale = collected(x.iter().map(|&x| size(x) / condition));
         }
         Err(Error::Singular { condition })
     }
@@ -136,7 +136,7 @@ impl<T: Scalar> Factorization<T> {
         let mut columns = crate::dense::finite_columns(what, b)?;
         threads::for_each_chunk(&mut columns, BLOCK * self.order, &|_, block| {
             let bytes = self.factors.workspace(block.len() / self.order);
-            self.factors.solve(system, block, &mut Box::new_uninit_slice(bytes));
+            self.factors.solve(system, block, with_capacity(bytes).spare_capacity_mut());
         });
         check_result(&columns)?;
         Ok(Array2::from_shape_vec(b.dim().f(), columns).expect("the shape is that of `b`"))

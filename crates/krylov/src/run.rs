@@ -204,7 +204,8 @@ impl<'a, T: Scalar> Run<'a, T> {
         let _ = self.report(relative_residual);
         tracing::debug!(%status, iterations, relative_residual, "finished");
         let error = self.trail.estimate(self.operator.space(), relative_residual, self.u);
-        Outcome::new(status, iterations, relative_residual, self.history).with_estimated_error(error)
+        Outcome::new(status, iterations, relative_residual, self.history)
+            .with_estimated_error(error)
     }
 
     fn relative(&self, norm: f64) -> f64 {

@@ -58,7 +58,7 @@ impl Coarse {
         if equations.has_fission() != mesh.core.has_fission() {
             return Ok(None);
         }
-        let free = free.repeat(fine.groups.len());
+        let free = fine.in_each_group(&free);
         let Some((shift, factors)) = approach_criticality(&equations, &free) else {
             return Ok(None);
         };

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use zolotarev_core::{
     Matrix, Operator, Pattern, Shape, SingleProcess, Space, SparseMatrix, Stencil,
 };
-use zolotarev_kernels::internal::{push, reserve, threads, vectorized};
+use zolotarev_kernels::internal::{push, reserve, threads, vectorized, with_capacity};
 use zolotarev_kernels::{vector, zeros};
 
 use crate::mesh::Mesh;
@@ -152,6 +152,13 @@ impl Equations {
         let loss = norm(defect);
         self.add_fission(direction, -k.recip(), x, defect);
         norm(defect) / loss
+    }
+
+    /// The values at the nodes, once for each group.
+    pub(crate) fn in_each_group(&self, values: &[f64]) -> Vec<f64> {
+        let mut all = with_capacity(self.groups.len() * values.len());
+        self.groups.iter().for_each(|_| all.extend_from_slice(values));
+        all
     }
 
     /// The matrix `loss · L + fission · F`.

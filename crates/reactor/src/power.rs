@@ -35,7 +35,7 @@ pub(crate) fn solve(
     let is_positive = |guess: &Vec<f64>| {
         guess.iter().zip(mesh.free.iter().cycle()).all(|(&value, &free)| value > 0.0 || free == 0.0)
     };
-    let flat = || mesh.free.repeat(equations.groups.len());
+    let flat = || equations.in_each_group(&mesh.free);
     let mut flux = guess.filter(is_positive).unwrap_or_else(flat);
     rescale(&mut flux, &mut work);
     // The first k balances production and loss. With an infinite one the defect is the loss.

@@ -10,6 +10,7 @@ use zolotarev_core::region::Polygon;
 use zolotarev_core::{Complex64, Operator, Scalar, Space};
 use zolotarev_direct::dense;
 use zolotarev_direct::internal::Basis;
+use zolotarev_kernels::internal::copied;
 
 use crate::error::check;
 use crate::lanczos::{Action, finite_length, start_vector, to_unit_length};
@@ -59,7 +60,7 @@ impl Arnoldi {
         start: &[T],
     ) -> Result<Estimate<RitzValues>, Error> {
         check_vector("start vector", start, operator.order())?;
-        self.run(start.to_vec(), operator.space(), &mut |x, y| operator.apply(x, y)).map(Estimate)
+        self.run(copied(start), operator.space(), &mut |x, y| operator.apply(x, y)).map(Estimate)
     }
 
     pub(crate) fn run<T: Scalar>(

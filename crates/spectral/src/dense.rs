@@ -6,6 +6,7 @@
 use ndarray::{Array2, ShapeBuilder};
 use zolotarev_core::{Complex64, Matrix, Operator, Preconditioner, Scalar};
 use zolotarev_direct::dense;
+use zolotarev_kernels::internal::filled;
 
 use crate::error::check_order;
 use crate::matrix::{entries, similarity};
@@ -68,7 +69,7 @@ fn columns<T: Scalar>(
     mut apply: impl FnMut(&[T], &mut [T]),
 ) -> Result<Array2<T>, Error> {
     check_small(order)?;
-    let (mut unit, mut entries) = (vec![T::ZERO; order], vec![T::ZERO; order * order]);
+    let (mut unit, mut entries) = (vec![T::ZERO; order], filled(T::ZERO, order * order));
     for (index, column) in entries.chunks_exact_mut(order).enumerate() {
         unit[index] = T::ONE;
         apply(&unit, column);

@@ -6,6 +6,7 @@
 
 use zolotarev_core::Complex64;
 use zolotarev_core::region::{Interval, Polygon, Rectangle};
+use zolotarev_kernels::internal::collected;
 
 use crate::error::check;
 use crate::search::Goal;
@@ -92,7 +93,7 @@ pub(crate) fn allowed_spread(condition: f64) -> Result<f64, Error> {
 /// The weight with the given logarithms, centred on 1.
 pub(crate) fn weight_from(logarithms: &[f64]) -> Vec<f64> {
     let [least, most] = extremes(logarithms);
-    logarithms.iter().map(|logarithm| (logarithm - least.midpoint(most)).exp()).collect()
+    collected(logarithms.iter().map(|logarithm| (logarithm - least.midpoint(most)).exp()))
 }
 
 /// The half-plane `Re(conj(normal) z) ≥ offset`.

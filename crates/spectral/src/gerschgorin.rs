@@ -5,6 +5,7 @@
 
 use zolotarev_core::region::{Disc, Interval, Rectangle, Union};
 use zolotarev_core::{Complex64, Matrix, Scalar};
+use zolotarev_kernels::internal::filled;
 
 use crate::pivots::modulus;
 use crate::{Enclosure, Error};
@@ -61,7 +62,7 @@ impl Sums {
 }
 
 fn sums<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Vec<Sums> {
-    let mut sums = vec![Sums::default(); matrix.order()];
+    let mut sums = filled(Sums::default(), matrix.order());
     for row in 0..matrix.order() {
         matrix.for_each_in_row(row, &mut |column, value| {
             let size = modulus(value);

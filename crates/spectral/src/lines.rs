@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use zolotarev_core::internal::check_vector;
 use zolotarev_core::region::{Interval, Rectangle};
 use zolotarev_core::{Axis, Complex64, Scalar, Splitting, Stencil, Tridiagonal};
+use zolotarev_kernels::internal::threads;
 
 use crate::error::{check, check_axis};
 use crate::pivots::{self, Path, Row, modulus};
@@ -148,7 +149,9 @@ impl<'a, T: Scalar> Lines<'a, T> {
             }))
         };
         let lines = lines.par_iter().with_min_len(1024usize.div_ceil(self.extent));
-        lines.map(bound).try_reduce(|| ends, |a, b| Ok([a[0].min(b[0]), a[1].min(b[1])]))
+        threads::fork_safe(|| {
+            lines.map(bound).try_reduce(|| ends, |a, b| Ok([a[0].min(b[0]), a[1].min(b[1])]))
+        })
     }
 
     fn chain(&self, line: usize) -> Result<Chain, Error> {
@@ -183,7 +186,9 @@ impl<'a, T: Scalar> Lines<'a, T> {
                 .map(|(line, _)| line)
         };
         let per_task = 8192usize.div_ceil(width.min(slab.max(1)) * self.extent);
-        groups.into_par_iter().with_min_len(per_task).flat_map_iter(failures).collect()
+        threads::fork_safe(|| {
+            groups.into_par_iter().with_min_len(per_task).flat_map_iter(failures).collect()
+        })
     }
 
     /// Factors up to [`ALONG`] lines that lie along the memory.

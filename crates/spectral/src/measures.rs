@@ -4,6 +4,7 @@
 use serde::{Deserialize, Serialize};
 use zolotarev_core::{Axis, Matrix, Operator, Scalar, SingleProcess, Space};
 use zolotarev_core::{SparseMatrix, Stencil, Tridiagonal};
+use zolotarev_kernels::internal::filled;
 
 use crate::Error;
 use crate::error::check_axis;
@@ -25,7 +26,7 @@ pub fn non_normality<T: Scalar>(matrix: &(impl Matrix<T> + ?Sized)) -> Result<f6
     let unit = frobenius(&matrix).max(f64::MIN_POSITIVE);
     let matrix = matrix.map(|_, _, value| value / unit);
     let (adjoint, n) = (matrix.adjoint(), matrix.order());
-    let (mut products, mut touched) = (vec![[T::ZERO; 2]; n], Vec::new());
+    let (mut products, mut touched) = (filled([T::ZERO; 2], n), Vec::new());
     let (mut commutator, mut gram) = (0.0, 0.0);
     for row in 0..n {
         for (side, [left, right]) in [[&adjoint, &matrix], [&matrix, &adjoint]].iter().enumerate() {

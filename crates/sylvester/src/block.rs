@@ -1,10 +1,10 @@
 //! Dense blocks of vectors. Owned blocks are stored by columns unless they say otherwise.
 
 use ndarray::linalg::general_mat_mul;
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, CowArray, Ix2, ShapeBuilder, s};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Axis, CowArray, Ix2, ShapeBuilder, s};
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Operator, Scalar, SingleProcess, Space, SparseMatrix};
-use zolotarev_kernels::internal::threads;
+use zolotarev_kernels::internal::{collected, threads};
 
 use crate::Error;
 
@@ -62,19 +62,48 @@ pub(crate) fn cast<T: Scalar, W: Scalar>(value: T) -> W {
     W::from_complex(value.into()).unwrap_or(W::from(value.re()))
 }
 
+/// Like `mapv`, which would abort for lack of memory. Rows that are contiguous stay so.
+pub(crate) fn map<'a, T: Scalar, W>(
+    block: impl AsArray<'a, T, Ix2>,
+    map: impl Fn(T) -> W,
+) -> Array2<W> {
+    let block = block.into();
+    let is_by_columns = !block.is_standard_layout();
+    let in_order = if is_by_columns { block.t() } else { block.view() };
+    let entries = match in_order.as_slice() {
+        Some(entries) => collected(entries.iter().copied().map(map)),
+        None => collected(in_order.iter().copied().map(map)),
+    };
+    Array2::from_shape_vec(block.dim().set_f(is_by_columns), entries).expect("the length fits")
+}
+
+pub(crate) fn copy<T: Scalar>(block: &Array2<T>) -> Array2<T> {
+    map(block, |entry| entry)
+}
+
+/// A copy whose rows are contiguous.
+pub(crate) fn by_rows<T: Scalar>(block: ArrayView2<'_, T>) -> Array2<T> {
+    join(&[block.t()]).reversed_axes()
+}
+
+/// The same without a copy, if they are already.
+pub(crate) fn standard<T: Scalar>(block: ArrayView2<'_, T>) -> CowArray<'_, T, Ix2> {
+    if block.is_standard_layout() { block.into() } else { by_rows(block).into() }
+}
+
 pub(crate) fn complex<T: Scalar>(block: ArrayView2<'_, T>) -> Array2<Complex64> {
-    block.mapv(Into::into)
+    map(block, Into::into)
 }
 
 pub(crate) fn conjugate<T: Scalar>(block: ArrayView2<'_, T>) -> CowArray<'_, T, Ix2> {
-    if T::IS_COMPLEX { block.mapv(T::conj).into() } else { block.into() }
+    if T::IS_COMPLEX { map(block, T::conj).into() } else { block.into() }
 }
 
 /// Entries between -1 and 1, the same in every run.
 pub(crate) fn random<T: Scalar>(rows: usize, columns: usize, seed: u64) -> Array2<T> {
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut part = || 2.0 * rng.f64() - 1.0;
-    from_columns(rows, (0..rows * columns).map(|_| cast(Complex64::new(part(), part()))).collect())
+    from_columns(rows, collected((0..rows * columns).map(|_| cast(Complex64::new(part(), part())))))
 }
 
 /// Checks that `block` has the shape `expected` and is finite.
@@ -167,7 +196,7 @@ pub(crate) fn gram<T: Scalar>(a: ArrayView2<'_, T>) -> Array2<T> {
 /// `matrix · block`.
 pub(crate) fn apply<T: Scalar>(matrix: &SparseMatrix<T>, block: ArrayView2<'_, T>) -> Array2<T> {
     let (order, transposed) = (matrix.order(), block.t());
-    let from = transposed.as_standard_layout();
+    let from = standard(transposed.view());
     let from = from.as_slice().expect("the layout is standard");
     let mut result = zeros(order, block.ncols());
     let pairs = entries_mut(&mut result).par_chunks_mut(order).zip(from.par_chunks(order));

@@ -1,6 +1,7 @@
 //! Why an equation has no answer.
 
 use zolotarev_core::{Complex64, Status};
+use zolotarev_kernels::internal::catch_exhaustion;
 
 /// An equation that is ill-posed, or that cannot be solved as asked.
 #[derive(Debug, thiserror::Error)]
@@ -95,6 +96,21 @@ pub enum Error {
     /// The caller's [`ShiftedSolver`](crate::ShiftedSolver) failed.
     #[error("the shifted solver failed: {0}")]
     Solver(#[source] Box<dyn std::error::Error + Send + Sync>),
+    /// An array does not fit in memory.
+    #[error(
+        "out of memory, with {bytes} more bytes asked for; use a smaller equation, or keep \
+         fewer factors by a lower memory limit"
+    )]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The size of the request that failed.
+        bytes: usize,
+    },
+}
+
+/// The result of `work`, or an error if it runs out of memory.
+pub(crate) fn within_memory<R>(work: impl FnOnce() -> Result<R, Error>) -> Result<R, Error> {
+    catch_exhaustion(work).map_err(|bytes| Error::OutOfMemory { bytes })?
 }
 
 impl Error {

@@ -1,6 +1,8 @@
 //! The rules of `docs/architecture.md` on what each crate may know.
 
 use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
@@ -77,4 +79,46 @@ fn back_ends_stay_in_their_own_crates() {
             );
         }
     }
+}
+
+#[test]
+fn the_default_build_needs_nothing_but_rust() {
+    let output = Command::new(env!("CARGO"))
+        .args(["tree", "--offline", "--edges=normal,build", "--prefix=none", "-p", "zolotarev-cli"])
+        .output()
+        .unwrap();
+    let tree = String::from_utf8(output.stdout).unwrap();
+    let packages: Vec<_> = tree.lines().filter_map(|line| line.split(' ').next()).collect();
+    assert!(packages.contains(&"rayon"), "{}", String::from_utf8_lossy(&output.stderr));
+    for tool in ["cc", "cmake", "autotools", "bindgen", "nasm-rs", "pkg-config"] {
+        assert!(
+            !packages.contains(&tool),
+            "`cargo tree -i {tool}` shows what needs another language"
+        );
+    }
+}
+
+/// A forked process hangs in a pool that it inherited, so the layers reach `rayon` only through
+/// `kernels::internal::threads`. The facade enters a live pool once, for all that it does.
+#[test]
+fn each_function_of_a_layer_that_uses_rayon_finds_a_live_pool() {
+    let uses = [".par_", ".into_par_iter(", "rayon::join", "rayon::scope", "rayon::spawn"];
+    let layers = dependencies().into_keys().filter(|name| name != "zolotarev" && name != "cli");
+    let crates = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates");
+    let mut paths: Vec<_> = layers.map(|name| crates.join(name).join("src")).collect();
+    let mut unguarded = Vec::new();
+    while let Some(path) = paths.pop() {
+        if let Ok(entries) = fs::read_dir(&path) {
+            paths.extend(entries.map(|entry| entry.unwrap().path()));
+            continue;
+        }
+        for function in fs::read_to_string(&path).unwrap().split("fn ").skip(1) {
+            let code = || function.lines().filter(|line| !line.trim_start().starts_with("//"));
+            let has = |words: &[&str]| code().any(|line| words.iter().any(|w| line.contains(w)));
+            if has(&uses) && !has(&["fork_safe(", "in_pool(", "threads::join("]) {
+                unguarded.push(format!("{}: {}", path.display(), code().next().unwrap()));
+            }
+        }
+    }
+    assert!(unguarded.is_empty(), "use `threads::fork_safe` in {unguarded:#?}");
 }

@@ -8,6 +8,7 @@
 //! read where those are smallest. Otherwise a stretched grid would lose the digits that the test needs.
 
 use rayon::prelude::*;
+use zolotarev_kernels::internal::{collected, copied, filled, threads};
 
 use super::{Across, Separable};
 use crate::internal::size_of;
@@ -27,13 +28,13 @@ pub(super) fn detect<T: Scalar>(
     let shape = stencil.shape();
     let [nx, ny, nz] = shape.extents();
     let star = Pattern::Star.offsets(shape).len();
-    let scratch = || vec![T::ZERO; stencil.pattern().offsets(shape).len() * nx];
+    let scratch = || filled(T::ZERO, stencil.pattern().offsets(shape).len() * nx);
     if shape.dimensions() == 1 {
         let mut scratch = scratch();
         let planes = stencil.row(0, &mut scratch);
-        let [diagonal, lower, upper] = [0, 1, 2].map(|plane| planes[plane].to_vec());
+        let [diagonal, lower, upper] = [0, 1, 2].map(|plane| copied(planes[plane]));
         let factor = Tridiagonal::from_bands(lower, diagonal, upper).ok()?;
-        return Separable::new([(factor, vec![1.0; nx])]).ok();
+        return Separable::new([(factor, filled(1.0, nx))]).ok();
     }
     let reference_at = |row: usize| Reference::new(&stencil.row(row, &mut scratch())[..star]);
 
@@ -42,7 +43,7 @@ pub(super) fn detect<T: Scalar>(
         candidates.filter_map(reference_at).min_by(|a, b| a.stiffness.total_cmp(&b.stiffness))?;
 
     let blank = Across { weight: 0.0, diagonal: T::ZERO, couplings: [T::ZERO; 4] };
-    let mut across = vec![blank; ny * nz];
+    let mut across = filled(blank, ny * nz);
     loop {
         let lines = across.par_iter_mut().enumerate().with_min_len((1usize << 13).div_ceil(nx));
         let outcomes = lines.map_init(scratch, |scratch, (row, across)| {
@@ -52,7 +53,8 @@ pub(super) fn detect<T: Scalar>(
                 *across = found;
             })
         });
-        let Some(misfit) = outcomes.position_first(|outcome| outcome.is_none()) else { break };
+        let misfit = threads::fork_safe(|| outcomes.position_first(|outcome| outcome.is_none()));
+        let Some(misfit) = misfit else { break };
         // Rounding in the reference, rather than the line itself, may be to blame.
         let limit = reference.stiffness / MARGIN;
         reference = reference_at(misfit).filter(|softer| softer.stiffness < limit)?;
@@ -109,7 +111,7 @@ impl<T: Scalar> Reference<T> {
     fn new(planes: &[&[T]]) -> Option<Self> {
         let nx = planes[0].len();
         let (along, across) = planes[1..].split_at(2);
-        let mut weight: Vec<f64> = (0..nx).map(|i| strength(across, i)).collect();
+        let mut weight: Vec<f64> = collected((0..nx).map(|i| strength(across, i)));
         let coupled_across = weight.iter().any(|&w| w > 0.0);
         if !coupled_across {
             weight.fill(1.0);
@@ -129,10 +131,9 @@ impl<T: Scalar> Reference<T> {
         // Any multiple of Wx may move between the diagonals; give the other axes their row sums.
         let diagonal_across: T = across.iter().map(|line| -line[column]).sum();
         let diagonal: Vec<T> =
-            (0..nx).map(|i| planes[0][i] - diagonal_across * weight[i]).collect();
+            collected((0..nx).map(|i| planes[0][i] - diagonal_across * weight[i]));
         let softest_diagonal = size_of(diagonal[column]);
-        let factor =
-            Tridiagonal::from_bands(along[0].to_vec(), diagonal, along[1].to_vec()).ok()?;
+        let factor = Tridiagonal::from_bands(copied(along[0]), diagonal, copied(along[1])).ok()?;
         Some(Self { factor, weight, column, gauge, softest_diagonal, stiffness })
     }
 

@@ -5,6 +5,7 @@ mod detect;
 mod tests;
 
 use rayon::prelude::*;
+use zolotarev_kernels::internal::{collected, threads};
 use zolotarev_kernels::zeros;
 
 use crate::internal::check_weights;
@@ -67,7 +68,7 @@ impl<T: Scalar> Separable<T> {
 
     /// `W^(-1/2) T W^(-1/2)`: one line of the conditioned `H` or `V`, with the same eigenvalues.
     pub fn conditioned(&self, axis: Axis) -> Result<Tridiagonal<T>, Error> {
-        let scaling: Vec<_> = self.weight(axis).iter().map(|w| w.sqrt().recip()).collect();
+        let scaling = collected(self.weight(axis).iter().map(|w| w.sqrt().recip()));
         self.factor(axis).scaled(&scaling, &scaling)
     }
 
@@ -83,7 +84,7 @@ impl<T: Scalar> Separable<T> {
     pub fn map<U: Scalar>(&self, mut map: impl FnMut(T) -> U) -> Result<Separable<U>, Error> {
         let factors = self.factors.iter().map(|line| {
             let [lower, diagonal, upper] = [line.lower(), line.diagonal(), line.upper()]
-                .map(|band| band.iter().copied().map(&mut map).collect());
+                .map(|band| collected(band.iter().copied().map(&mut map)));
             Tridiagonal::from_bands(lower, diagonal, upper)
         });
         let factors = factors.collect::<Result<Vec<_>, _>>()?;
@@ -197,7 +198,7 @@ impl<T: Scalar> Operator<T> for Separable<T> {
         assert!(x.len() == self.order() && y.len() == self.order());
         let nx = self.shape.extent(Axis::X);
         let rows = y.par_chunks_exact_mut(nx).enumerate().with_min_len((1usize << 14).div_ceil(nx));
-        rows.for_each(|(row, y)| self.apply_row(row, x, y));
+        threads::fork_safe(|| rows.for_each(|(row, y)| self.apply_row(row, x, y)));
     }
 }
 

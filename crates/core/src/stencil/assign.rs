@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use ndarray::{ArrayViewMut, ArrayViewMutD};
+use zolotarev_kernels::internal::filled;
 use zolotarev_kernels::vector;
 
 use super::{Stencil, StencilRows};
@@ -51,7 +52,7 @@ impl<T: Scalar> Stencil<T> {
     pub(super) fn copy_rows(&mut self, rows: &(impl StencilRows<T> + ?Sized)) {
         let nx = self.shape.extent(Axis::X);
         let copy = |lines: Range<usize>, planes: &mut [&mut [T]]| {
-            let mut scratch = vec![T::ZERO; planes.len() * nx];
+            let mut scratch = filled(T::ZERO, planes.len() * nx);
             for (at, line) in lines.enumerate() {
                 for (plane, source) in planes.iter_mut().zip(rows.row(line, &mut scratch)) {
                     plane[at * nx..][..nx].copy_from_slice(source);

@@ -4,6 +4,7 @@ mod assign;
 mod detect;
 
 use ndarray::{Array, ArrayView, ArrayViewD, Dimension};
+use zolotarev_kernels::internal::{collected, copied};
 use zolotarev_kernels::stencil::StencilView;
 use zolotarev_kernels::{vector, zeros};
 
@@ -65,11 +66,18 @@ pub trait StencilRows<T: Scalar>: Sync {
 }
 
 /// A matrix with one coefficient per node and neighbour. All its entries are finite.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct Stencil<T> {
     shape: Shape,
     pattern: Pattern,
     planes: Vec<T>,
+}
+
+// Not derived, which would abort for lack of memory.
+impl<T: Clone> Clone for Stencil<T> {
+    fn clone(&self) -> Self {
+        Self { planes: copied(&self.planes), ..*self }
+    }
 }
 
 impl<T: Scalar> Stencil<T> {
@@ -121,7 +129,7 @@ impl<T: Scalar> Stencil<T> {
             planes.truncate(length);
             planes
         } else {
-            array.iter().copied().collect()
+            collected(array.iter().copied())
         };
         Self::new(shape, pattern, planes)
     }
@@ -223,7 +231,7 @@ impl<T: Scalar> Stencil<T> {
 
     /// The stencil with `map` applied to every coefficient, for instance to make it complex.
     pub fn map<U: Scalar>(&self, map: impl FnMut(T) -> U) -> Result<Stencil<U>, Error> {
-        Stencil::new(self.shape, self.pattern, self.planes.iter().copied().map(map).collect())
+        Stencil::new(self.shape, self.pattern, collected(self.planes.iter().copied().map(map)))
     }
 
     /// The conjugate transpose.

@@ -12,6 +12,7 @@ use faer::perm::PermRef;
 use faer::{Conj, MatMut, MatRef, Par, Spec};
 use ndarray::{Array2, ShapeBuilder};
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::zeros;
 
 use super::{Eigen, Qr, Routines, Svd, householder};
 use crate::Error;
@@ -31,7 +32,8 @@ pub(super) fn view_mut<T>(a: &mut Array2<T>) -> MatMut<'_, T> {
 
 /// Room for `columns` vectors if they are `wanted`, and otherwise for none.
 pub(super) fn room<T: Scalar>(rows: usize, columns: usize, wanted: bool) -> Array2<T> {
-    Array2::zeros((rows, if wanted { columns } else { 0 }).f())
+    let columns = if wanted { columns } else { 0 };
+    Array2::from_shape_vec((rows, columns).f(), zeros(rows * columns)).expect("the length fits")
 }
 
 fn target<T>(vectors: &mut Array2<T>) -> Option<MatMut<'_, T>> {

@@ -12,6 +12,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView2, AsArray, Axis, Ix2, ShapeBuilder};
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::internal::collected;
 
 #[cfg(feature = "lapack")]
 pub(crate) use self::lapack::Lapack;
@@ -218,7 +219,7 @@ pub(crate) fn finite_columns<T: Scalar>(
     what: &'static str,
     a: ArrayView2<'_, T>,
 ) -> Result<Vec<T>, Error> {
-    let entries: Vec<T> = a.t().iter().copied().collect();
+    let entries: Vec<T> = collected(a.t().iter().copied());
     match entries.iter().position(|entry| !entry.is_finite()) {
         Some(at) => {
             let index = vec![at % a.nrows(), at / a.nrows()];

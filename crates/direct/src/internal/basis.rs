@@ -78,6 +78,7 @@ impl<T: Scalar> Basis<T> {
     pub fn push(&mut self, space: &dyn Space, x: &[T]) -> bool {
         let order = self.order;
         reserve(&mut self.entries, order);
+        reserve(&mut self.entries, x.len());
         self.entries.extend_from_slice(x);
         let (known, x) = self.entries.split_at_mut(self.rank * order);
         let known: Vec<_> = (0..self.rank).map(|k| &known[k * order..][..order]).collect();

@@ -17,7 +17,7 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::{Accum, MatMut, MatRef, Par, Side};
 use zolotarev_core::{Scalar, SparseMatrix};
-use zolotarev_kernels::internal::fallibly;
+use zolotarev_kernels::internal::{collected, copied, fallibly, filled, reserve, with_capacity};
 
 use super::Pattern;
 use crate::compiled::{Number, table};
@@ -129,7 +129,7 @@ impl FrontalAnalysis {
             front.entries.push((at, front.place(column) * front.size() + front.place(row)));
         }
         let widest = fronts.iter().map(Front::size).max().unwrap_or(0);
-        let tree = Tree { order: order.to_vec(), fronts, widest, fill };
+        let tree = Tree { order: copied(order), fronts, widest, fill };
         Ok(Self { pattern, tree: Arc::new(tree) })
     }
 
@@ -155,12 +155,13 @@ impl FrontalAnalysis {
         for factor in [&mut lower, &mut upper] {
             fallibly(|| factor.try_reserve_exact(tree.fill)).map_err(|_| Error::OutOfMemory)?;
         }
-        let mut inverse_pivots = Vec::with_capacity(tree.order.len());
-        let mut updates: Vec<Vec<(&[usize], Vec<T>)>> = vec![Vec::new(); tree.fronts.len()];
+        let mut inverse_pivots = with_capacity(tree.order.len());
+        let mut updates: Vec<Vec<(&[usize], Vec<T>)>> = filled(Vec::new(), tree.fronts.len());
         let (mut block, mut scratch) = (Vec::new(), Vec::new());
         for (node, front) in self.tree.fronts.iter().enumerate() {
             let (size, count) = (front.size(), front.pivots.len());
             block.clear();
+            reserve(&mut block, size * size);
             block.resize(size * size, T::ZERO);
             front.entries.iter().for_each(|&(at, offset)| block[offset] = values[at]);
             for (places, update) in std::mem::take(&mut updates[node]) {
@@ -180,7 +181,7 @@ impl FrontalAnalysis {
             }
             lower.extend_from_slice(&block[..count * size]);
             if count < size {
-                let mut update = Vec::with_capacity((size - count).pow(2));
+                let mut update = with_capacity((size - count).pow(2));
                 let columns = block[count * size..].chunks_exact(size);
                 columns.for_each(|column| update.extend_from_slice(&column[count..]));
                 updates[front.parent].push((&front.places, update));
@@ -206,7 +207,7 @@ impl FrontalAnalysis {
         };
         let spread = |index: usize| T::from((index as f64 * 0.618_033_988_749_895).fract() + 0.5);
         let b = times(&(0..self.pattern.order()).map(spread).collect::<Vec<_>>());
-        let mut x: Vec<T> = b.iter().map(|row| row.0).collect();
+        let mut x: Vec<T> = collected(b.iter().map(|row| row.0));
         factors.solve(System::Plain, &mut x, &mut Box::new_uninit_slice(factors.workspace(1)));
         let is_close = |(found, b): (&(T, f64), &(T, f64))| modulus(found.0 - b.0) <= STABLE * b.1;
         times(&x).iter().zip(&b).all(is_close)

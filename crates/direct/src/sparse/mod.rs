@@ -13,6 +13,8 @@ use std::sync::Arc;
 
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
+use zolotarev_kernels::internal::{copied, filled, push, reserve};
+use zolotarev_kernels::zeros;
 
 pub use self::cholesky::CholeskyAnalysis;
 pub use self::factorizer::Factorizer;
@@ -83,10 +85,11 @@ impl Pattern {
         let mut pattern = Self { starts: vec![0], columns: Vec::new() };
         for row in 0..matrix.order() {
             let (columns, _) = matrix.row(row);
+            reserve(&mut pattern.columns, columns.len() + 1);
             pattern.columns.extend(columns.iter().filter(|&&column| column < row));
             pattern.columns.push(row);
             pattern.columns.extend(columns.iter().filter(|&&column| column > row));
-            pattern.starts.push(pattern.columns.len());
+            push(&mut pattern.starts, pattern.columns.len());
         }
         pattern
     }
@@ -101,10 +104,10 @@ impl Pattern {
 
     /// The pattern of `A*`.
     fn adjoint(&self) -> Self {
-        let mut starts = vec![0; self.starts.len()];
+        let mut starts = filled(0, self.starts.len());
         self.columns.iter().for_each(|&column| starts[column + 1] += 1);
         (0..self.order()).for_each(|row| starts[row + 1] += starts[row]);
-        let (mut next, mut columns) = (starts.clone(), vec![0; self.columns.len()]);
+        let (mut next, mut columns) = (copied(&starts), zeros(self.columns.len()));
         for (row, column, _) in self.entries() {
             columns[next[column]] = row;
             next[column] += 1;
@@ -123,8 +126,9 @@ impl Pattern {
             let mut columns = [self.row(row), adjoint.row(row)].concat();
             columns.sort_unstable();
             columns.dedup();
+            reserve(&mut union.columns, columns.len());
             union.columns.extend(columns);
-            union.starts.push(union.columns.len());
+            push(&mut union.starts, union.columns.len());
         }
         Arc::new(union)
     }
@@ -161,7 +165,7 @@ impl Pattern {
         if found != expected {
             return Err(zolotarev_core::Error::Length { what: "diagonal", expected, found }.into());
         }
-        let mut values = vec![T::ZERO; self.columns.len()];
+        let mut values = zeros::<T>(self.columns.len());
         let shifts = (0..found).map(|row| (row, row, shift));
         for (row, column, value) in matrix.entries().chain(shifts).filter(|e| e.2 != T::ZERO) {
             let entry =

@@ -5,9 +5,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use zolotarev_core::{Matrix, Scalar};
-use zolotarev_kernels::internal::threads;
+use zolotarev_kernels::internal::{reserve, threads};
 
 use crate::error::tuple;
+
+/// Room for two indices and a complex number.
+const LONGEST_LINE: usize = 128;
 
 /// A row per x-line, or a column for a vector. Complex values are written `1.0-2.0j`.
 pub(super) fn table<T: Scalar>(
@@ -19,6 +22,7 @@ pub(super) fn table<T: Scalar>(
     let [_, columns] = fold(out, '#', shape)?;
     in_parallel(out, values.len(), |range, text| {
         for index in range {
+            reserve(text, LONGEST_LINE);
             push_number(text, values[index].re());
             if T::IS_COMPLEX {
                 text.push(if values[index].im().is_sign_negative() { b'-' } else { b'+' });
@@ -64,6 +68,7 @@ pub(super) fn coordinate<T: Scalar>(out: &mut dyn Write, matrix: &dyn Matrix<T>)
         for row in rows {
             gather(row, &mut entries);
             for &(column, value) in &entries {
+                reserve(text, LONGEST_LINE);
                 for index in [row, column] {
                     text.extend(itoa::Buffer::new().format(index + 1).as_bytes());
                     text.push(b' ');
@@ -95,6 +100,7 @@ fn push_number(text: &mut Vec<u8>, value: f64) {
 }
 
 fn push_entry<T: Scalar>(text: &mut Vec<u8>, value: T) {
+    reserve(text, LONGEST_LINE / 2);
     push_number(text, value.re());
     if T::IS_COMPLEX {
         text.push(b' ');
@@ -117,7 +123,7 @@ fn in_parallel(
                 let start = batch + task * ITEMS;
                 text.clear();
                 format(start..count.min(start + ITEMS), text);
-            })
+            });
         });
         texts.iter().try_for_each(|text| out.write_all(text))?;
     }

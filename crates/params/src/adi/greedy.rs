@@ -38,30 +38,29 @@ pub fn cheapest_cycle(
     }
 }
 
-    /// Real shifts, if the real parts of `H + V` have one sign.
-    fn real_cycle(spectra: &Spectra, goal: f64, limit: usize) -> Option<AdiShifts> {
-        let (h, v) = (spectra.h(), spectra.v());
-        let sign = (h.bounding_box().real().centre() + v.bounding_box().real().centre()).signum();
-        let [h, v] = [h, v].map(|region| if sign < 0.0 { -region } else { region.clone() });
-        let [x, y] = [&h, &v].map(Region::bounding_box);
-        let margin = 0.5 * (x.real().lower() + y.real().lower());
-        (margin > 0.0).then_some(())?;
-        let steps: Vec<Shift> = if x.hull(y).imaginary().magnitude() < 0.1 * margin {
-            zolotarev(x.real(), y.real(), Goal::Tolerance(0.5 * goal)).ok()?.steps().to_vec()
-        } else {
-            // Moving a multiple of the identity from H to V gives both the same margin.
-            let offset = x.real().lower() - margin;
-            let moved = |region: &Region, by: f64| {
-                Polygon::hull(region.outline(1).concat().into_iter().map(|z| z + by))
-                    .map(Region::from)
-            };
-            let regions = [&moved(&h, -offset).ok()?, &moved(&v, offset).ok()?];
-            let shifts = greedy(regions, 0.5 * goal, limit);
-            shifts.into_iter().map(|shift| Shift::new(shift - offset, shift + offset)).collect()
+/// Real shifts, if the real parts of `H + V` have one sign.
+fn real_cycle(spectra: &Spectra, goal: f64, limit: usize) -> Option<AdiShifts> {
+    let (h, v) = (spectra.h(), spectra.v());
+    let sign = (h.bounding_box().real().centre() + v.bounding_box().real().centre()).signum();
+    let [h, v] = [h, v].map(|region| if sign < 0.0 { -region } else { region.clone() });
+    let [x, y] = [&h, &v].map(Region::bounding_box);
+    let margin = 0.5 * (x.real().lower() + y.real().lower());
+    (margin > 0.0).then_some(())?;
+    let steps: Vec<Shift> = if x.hull(y).imaginary().magnitude() < 0.1 * margin {
+        zolotarev(x.real(), y.real(), Goal::Tolerance(0.5 * goal)).ok()?.steps().to_vec()
+    } else {
+        // Moving a multiple of the identity from H to V gives both the same margin.
+        let offset = x.real().lower() - margin;
+        let moved = |region: &Region, by: f64| {
+            Polygon::hull(region.outline(1).concat().into_iter().map(|z| z + by)).map(Region::from)
         };
-        let signed = steps.into_iter().map(|step| Shift::new(sign * step.p, sign * step.q));
-        AdiShifts::new(spectra, signed).ok()
-    }
+        let regions = [&moved(&h, -offset).ok()?, &moved(&v, offset).ok()?];
+        let shifts = greedy(regions, 0.5 * goal, limit);
+        shifts.into_iter().map(|shift| Shift::new(shift - offset, shift + offset)).collect()
+    };
+    let signed = steps.into_iter().map(|step| Shift::new(sign * step.p, sign * step.q));
+    AdiShifts::new(spectra, signed).ok()
+}
 
 /// Shifts until the product of the two maxima seems to be below `goal`, at most `limit`.
 fn greedy(regions: [&Region; 2], goal: f64, limit: usize) -> Vec<f64> {

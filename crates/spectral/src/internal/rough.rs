@@ -7,17 +7,17 @@ use zolotarev_core::{Axis, Matrix, Operator, Scalar, Splitting, Stencil};
 /// -1 if the matrix is written with a negative diagonal, and otherwise 1. Some rows vote, since
 /// those that hold a boundary value may have either sign.
 pub fn diagonal_sign<T: Scalar>(a: &dyn Matrix<T>) -> f64 {
-        const VOTERS: usize = 101;
-        let mut votes = 0.0;
-        for row in (0..VOTERS).map(|voter| (2 * voter + 1) * a.order() / (2 * VOTERS)) {
-            let mut diagonal = 0.0;
-            a.for_each_in_row(row, &mut |column, value| {
-                diagonal += if column == row { value.re() } else { 0.0 };
-            });
-            votes += diagonal.signum();
-        }
-        votes.signum()
+    const VOTERS: usize = 101;
+    let mut votes = 0.0;
+    for row in (0..VOTERS).map(|voter| (2 * voter + 1) * a.order() / (2 * VOTERS)) {
+        let mut diagonal = 0.0;
+        a.for_each_in_row(row, &mut |column, value| {
+            diagonal += if column == row { value.re() } else { 0.0 };
+        });
+        votes += diagonal.signum();
     }
+    votes.signum()
+}
 
 /// Whether, at one sampled node in fifty, the two couplings along an axis have opposite signs.
 pub fn oscillates<T: Scalar>(stencil: &Stencil<T>) -> bool {
@@ -36,7 +36,11 @@ pub fn oscillates<T: Scalar>(stencil: &Stencil<T>) -> bool {
 
 /// An estimate for `W⁻¹ A`, as if the coefficients were their means. Along each axis the smoothest
 /// error is half a wave, or a constant if the walls hardly hold it.
-pub fn least_eigenvalue<T: Scalar>(stencil: &Stencil<T>, splitting: &Splitting<T>, sign: f64) -> f64 {
+pub fn least_eigenvalue<T: Scalar>(
+    stencil: &Stencil<T>,
+    splitting: &Splitting<T>,
+    sign: f64,
+) -> f64 {
     let (shape, weight) = (stencil.shape(), splitting.weight());
     let mean = |values: &[T]| {
         let weighted = values.iter().zip(weight).map(|(value, weight)| value.re() / weight);
@@ -74,4 +78,3 @@ pub fn largest_jump<T: Scalar>(stencil: &Stencil<T>) -> f64 {
     };
     stencil.shape().axes().iter().map(along).fold(1.0, f64::max)
 }
-

@@ -17,6 +17,7 @@ mod separable;
 
 use zolotarev_core::region::{BowTie, Disc, Interval, Orientation, Rectangle, Region};
 use zolotarev_core::{Axis, Matrix, Scalar, Separable, SparseMatrix, Stencil};
+use zolotarev_kernels::internal::collected;
 
 pub use self::model::{ConvectionDiffusion, Direction};
 use crate::error::check_axis;
@@ -82,7 +83,7 @@ fn with_unit_diagonal<T: Scalar>(
         return Err(Error::Diagonal { row, value: T::ZERO.into(), needed: "a value other than 0" });
     }
     // Complex division squares the modulus, which may overflow.
-    let polar: Vec<_> = diagonal.iter().map(|d| (d.conj() / d.abs(), d.abs())).collect();
+    let polar = collected(diagonal.iter().map(|d| (d.conj() / d.abs(), d.abs())));
     sifted(&matrix, |row, column, value| match row == column {
         true => T::ONE,
         false => value * polar[row].0 / polar[row].1,

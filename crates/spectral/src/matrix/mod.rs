@@ -10,6 +10,7 @@ pub(crate) mod similarity;
 
 use zolotarev_core::region::{Interval, Polygon, Rectangle};
 use zolotarev_core::{Matrix, Scalar, SparseMatrix};
+use zolotarev_kernels::internal::collected;
 
 pub(crate) use self::parts::Parts;
 use crate::field::{self, Field, allowed_spread, extremes, weight_from};
@@ -102,6 +103,6 @@ pub(crate) fn sifted<T: Scalar>(
 ) -> Result<SparseMatrix<T>, Error> {
     let mapped =
         matrix.entries().map(|(row, column, value)| (row, column, map(row, column, value)));
-    let kept: Vec<_> = mapped.filter(|entry| entry.2 != T::ZERO).collect();
+    let kept = collected(mapped.filter(|entry| entry.2 != T::ZERO));
     Ok(SparseMatrix::from_triplets(matrix.row_starts().len() - 1, &kept)?)
 }

@@ -7,6 +7,7 @@
 use zolotarev_core::{Complex64, Operator, Preconditioner, Scalar, SingleProcess, SparseMatrix};
 use zolotarev_direct::sparse::CholeskyAnalysis;
 use zolotarev_direct::{Error as DirectError, Factorization};
+use zolotarev_kernels::internal::collected;
 
 use super::similarity::similar;
 use crate::field::Field;
@@ -51,13 +52,13 @@ impl Parts {
 
     fn new(matrix: &SparseMatrix<Complex64>, error: f64) -> Result<Self, Error> {
         let (one, zero) = (Complex64::ONE, Complex64::ZERO);
-        let mut entries: Vec<_> = matrix.entries().collect();
-        entries.extend((0..matrix.order()).map(|row| (row, row, zero)));
+        let diagonal = (0..matrix.order()).map(|row| (row, row, zero));
+        let entries = collected(matrix.entries().chain(diagonal));
         let matrix = SparseMatrix::from_triplets(matrix.order(), &entries)?;
         let matrix = matrix.combined(one, zero, &matrix.adjoint())?;
         let analysis = CholeskyAnalysis::new(&matrix)?;
         let margin = |length: usize| 2.0 * f64::EPSILON * (length as f64 + 2.0).powi(2);
-        let margins = analysis.row_lengths().into_iter().map(margin).collect();
+        let margins = collected(analysis.row_lengths().into_iter().map(margin));
         Ok(Self { adjoint: matrix.adjoint(), matrix, error, analysis, margins })
     }
 

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
 use zolotarev_direct::sparse::cholesky;
+use zolotarev_kernels::internal::{collected, filled, push, reserve};
 
 use crate::Error;
 use crate::measures::frobenius;
@@ -39,29 +40,30 @@ pub(crate) fn balancing<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<Vec<f64>,
     }
 
     // The normal equations are the graph's Laplacian, with one node of each component held at 0.
-    let mut laplacian: Vec<_> = roots.iter().map(|&root| (root, root, 1.0)).collect();
-    let mut fitted = vec![0.0; matrix.order()];
+    let mut laplacian = collected(roots.iter().map(|&root| (root, root, 1.0)));
+    let mut fitted = filled(0.0, matrix.order());
     let strongest = strengths.values().iter().copied().fold(0.0, f64::max);
     for ((i, j, strength), slope) in links() {
         let weight = (strength / strongest).max(1e-6);
+        reserve(&mut laplacian, 2);
         laplacian.extend([(i, i, weight), (i, j, -weight)]);
         fitted[i] -= weight * slope;
     }
     cholesky(&SparseMatrix::from_triplets(matrix.order(), &laplacian)?)?.solve(&mut fitted)?;
     // The eigenvalues stay, so a smaller norm is a smaller departure from normality.
     let helps = frobenius(&similar(&sizes, &fitted)) < frobenius(&sizes);
-    Ok(if helps { fitted } else { vec![0.0; matrix.order()] })
+    Ok(if helps { fitted } else { filled(0.0, matrix.order()) })
 }
 
 /// Adds up the slopes along breadth-first trees. Returns the sums and the roots.
 fn walk(strengths: &SparseMatrix<f64>, slopes: &SparseMatrix<f64>) -> (Vec<f64>, Vec<usize>) {
-    let mut heights = vec![None; slopes.order()];
+    let mut heights = filled(None, slopes.order());
     let mut roots = Vec::new();
     for root in 0..slopes.order() {
         if heights[root].is_some() {
             continue;
         }
-        roots.push(root);
+        push(&mut roots, root);
         heights[root] = Some(0.0);
         let mut queue = VecDeque::from([(root, 0.0)]);
         while let Some((node, height)) = queue.pop_front() {
@@ -76,5 +78,5 @@ fn walk(strengths: &SparseMatrix<f64>, slopes: &SparseMatrix<f64>) -> (Vec<f64>,
             }
         }
     }
-    (heights.into_iter().flatten().collect(), roots)
+    (collected(heights.into_iter().flatten()), roots)
 }

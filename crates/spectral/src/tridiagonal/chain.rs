@@ -1,6 +1,7 @@
 //! A tridiagonal matrix as a chain of links, and its diagonal similarities.
 
 use zolotarev_core::{Complex64, Scalar, Tridiagonal};
+use zolotarev_kernels::internal::collected;
 
 use super::hermitian::Hermitian;
 use crate::Error;
@@ -36,7 +37,7 @@ impl Chain {
     pub(crate) fn new<T: Scalar>(matrix: &Tridiagonal<T>) -> Self {
         let backward = matrix.lower()[1..].iter().chain(&matrix.lower()[..1]);
         let links = matrix.upper().iter().zip(backward).map(|(&f, &b)| [f.into(), b.into()]);
-        let mut links: Vec<Link> = links.collect();
+        let mut links: Vec<Link> = collected(links);
         // On a ring of one or two nodes, two couplings fall on the same entry.
         match links[..] {
             [[f, b]] => links[0] = [(f + b) * 0.5; 2],
@@ -44,7 +45,7 @@ impl Chain {
             _ => {}
         }
         let has_exact_parts = !(links.len() == 2 && matrix.is_cyclic());
-        let diagonal = matrix.diagonal().iter().map(|&entry| entry.into()).collect();
+        let diagonal = collected(matrix.diagonal().iter().map(|&entry| entry.into()));
         Self { diagonal, links, has_exact_parts }
     }
 
@@ -97,7 +98,7 @@ impl Chain {
     pub(crate) fn best_weight(&self, spread: f64) -> Vec<f64> {
         let balancing =
             |&[f, b]: &Link| (balancing_slope(modulus(f), modulus(b)), modulus(f - b.conj()));
-        let links: Vec<(f64, f64)> = self.links.iter().map(balancing).collect();
+        let links: Vec<(f64, f64)> = collected(self.links.iter().map(balancing));
         let logarithms = |gain: f64| {
             let slopes =
                 links.iter().map(|&(slope, skew)| slope.abs().min(gain / skew) * slope.signum());
@@ -108,7 +109,7 @@ impl Chain {
             let climb = |height: &mut f64, slope| {
                 Some(std::mem::replace(height, *height + slope - closing))
             };
-            slopes.scan(0.0, climb).collect::<Vec<f64>>()
+            collected(slopes.scan(0.0, climb))
         };
         let fits = |gain: f64| {
             let [least, most] = extremes(&logarithms(gain));
@@ -134,7 +135,7 @@ impl Chain {
 
     /// `W^(-1/2) A W^(-1/2)`.
     pub(crate) fn conditioned(mut self, weight: &[f64]) -> Self {
-        let roots: Vec<f64> = weight.iter().map(|weight| weight.sqrt()).collect();
+        let roots: Vec<f64> = collected(weight.iter().map(|weight| weight.sqrt()));
         for (i, [f, b]) in self.links.iter_mut().enumerate() {
             self.has_exact_parts &= *f == b.conj() || *f == -b.conj();
             let mean = roots[i] * roots[(i + 1) % roots.len()];
@@ -174,7 +175,7 @@ impl Chain {
             (centre - SLACK * (own + size + std::mem::replace(&mut size_before, size)), link)
         };
         Hermitian {
-            rows: self.diagonal.iter().zip(&self.links).map(row).collect(),
+            rows: collected(self.diagonal.iter().zip(&self.links).map(row)),
             ring: self.is_ring().then(|| self.links.iter().map(|&l| phase_of(entry(l))).product()),
         }
     }

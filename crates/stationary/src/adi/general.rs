@@ -10,6 +10,7 @@
 //! iterate. That is the same iteration, but its rounding errors shrink with the residual.
 
 use zolotarev_core::{Operator, Scalar, Splitting, Stencil};
+use zolotarev_kernels::internal::copied;
 use zolotarev_kernels::{vector, zeros};
 
 use super::Shifts;
@@ -51,7 +52,7 @@ impl<T: Scalar> Adi<T> {
         shifts: Shifts<T>,
     ) -> Result<Self, Error> {
         let mut adi = Self::with_share(stencil, splitting, 1.0, shifts)?;
-        let mut reaction = splitting.remainder().to_vec();
+        let mut reaction = copied(splitting.remainder());
         vector::multiply(&adi.parts.inverse_weight, &mut reaction);
         adi.reaction = Some(reaction);
         Ok(adi)

@@ -2,6 +2,7 @@
 
 use zolotarev_core::internal::check_vector;
 use zolotarev_core::{Axis, Scalar, Shape, Stencil};
+use zolotarev_kernels::internal::{collected, filled};
 
 use super::cut::opposite_plane;
 use crate::Error;
@@ -37,7 +38,7 @@ impl<T: Scalar> Coarsened<T> {
         let coarse = Shape::new(&extents[..fine.dimensions()])?;
         let coarse = periodic.fold(coarse, |shape, &axis| shape.with_periodic(axis));
 
-        let mut planes = vec![T::ZERO; stencil.offsets().len() * coarse.size()];
+        let mut planes = filled(T::ZERO, stencil.offsets().len() * coarse.size());
         let (centre, couplings) = planes.split_at_mut(coarse.size());
         for (index, centre) in centre.iter_mut().enumerate() {
             let node = coarse.node(index);
@@ -82,7 +83,7 @@ impl<T: Scalar> Coarsened<T> {
         let (fine, coarse) = (self.fine, self.stencil.shape());
         check_vector("vector to sample", values, fine.size())?;
         let value = |index| values[fine.index(sampled(fine, coarse, coarse.node(index)))];
-        Ok((0..coarse.size()).map(value).collect())
+        Ok(collected((0..coarse.size()).map(value)))
     }
 }
 

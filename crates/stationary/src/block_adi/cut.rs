@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use zolotarev_core::{Axis, Scalar, Stencil};
 use zolotarev_kernels::internal::blocks::Blocks;
+use zolotarev_kernels::internal::threads;
 use zolotarev_kernels::{vector, zeros};
 
 /// What a coupling `aᵢⱼ` between two blocks adds to `aᵢᵢ` when it is deleted.
@@ -36,14 +37,16 @@ impl Cut {
             let all: Vec<_> = (0..nx).filter_map(neighbour).collect();
             let cut: Vec<_> = all.iter().copied().filter(|p| !blocks.keeps(0, p.0, dx)).collect();
             let lines = diagonal.par_chunks_mut(nx).enumerate().with_min_len((1 << 14) / nx + 1);
-            lines.for_each(|(line, diagonal)| {
-                let node @ [_, j, k] = shape.node(line * nx);
-                let Some(next) = shape.neighbour(node, [0, dy, dz]) else { return };
-                let (forth, back) = (&plane[line * nx..], &opposite[shape.index(next)..]);
-                let together = blocks.keeps(1, j, dy) && blocks.keeps(2, k, dz);
-                for &(i, other) in if together { &cut } else { &all } {
-                    diagonal[i] += forth[i] * own + back[other] * mirrored;
-                }
+            threads::fork_safe(|| {
+                lines.for_each(|(line, diagonal)| {
+                    let node @ [_, j, k] = shape.node(line * nx);
+                    let Some(next) = shape.neighbour(node, [0, dy, dz]) else { return };
+                    let (forth, back) = (&plane[line * nx..], &opposite[shape.index(next)..]);
+                    let together = blocks.keeps(1, j, dy) && blocks.keeps(2, k, dz);
+                    for &(i, other) in if together { &cut } else { &all } {
+                        diagonal[i] += forth[i] * own + back[other] * mirrored;
+                    }
+                })
             });
         }
         diagonal

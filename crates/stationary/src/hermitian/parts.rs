@@ -2,6 +2,7 @@
 
 use zolotarev_core::{Matrix, Operator, Preconditioner, Scalar, SparseMatrix};
 use zolotarev_direct::{self as direct, Factorization, sparse};
+use zolotarev_kernels::internal::filled;
 
 use crate::Error;
 use crate::acceleration::{Recurrence, SemiIteration};
@@ -121,7 +122,7 @@ fn cholesky<T: Scalar>(matrix: &SparseMatrix<T>, fault: Error) -> Result<Factori
 fn is_chained_dominant<T: Scalar>(matrix: &SparseMatrix<T>) -> bool {
     const ROUNDING: f64 = 8.0 * f64::EPSILON;
     const CLEAR: f64 = 1e-6;
-    let mut reached = vec![false; matrix.order()];
+    let mut reached = filled(false, matrix.order());
     let mut frontier = Vec::new();
     for (row, reached) in reached.iter_mut().enumerate() {
         let total: f64 = matrix.row(row).1.iter().map(|entry| entry.abs()).sum();

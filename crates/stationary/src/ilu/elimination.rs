@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use zolotarev_core::{Matrix, Scalar};
+use zolotarev_kernels::internal::filled;
 use zolotarev_kernels::zeros;
 
 use super::triangle::Triangle;
@@ -111,7 +112,7 @@ struct WorkRow<T> {
 
 impl<T: Scalar> WorkRow<T> {
     fn new(order: usize) -> Self {
-        let (values, user) = (zeros(order), vec![u32::MAX; order]);
+        let (values, user) = (zeros(order), filled(u32::MAX, order));
         Self { row: 0, values, user, pending: BinaryHeap::new(), right: Vec::new() }
     }
 

@@ -27,6 +27,7 @@ use zolotarev_kernels::vector;
 
 use crate::{Error, Step};
 use triangle::Triangle;
+use zolotarev_kernels::internal::collected;
 
 /// Which entries an incomplete factorisation keeps, and what it does about a small pivot.
 ///
@@ -117,7 +118,7 @@ impl<T: Scalar> Ilu<T> {
         Self {
             lower: self.upper.adjoint(rows.clone()),
             upper: self.lower.adjoint(rows.rev()),
-            inverse_pivots: self.inverse_pivots.iter().map(|pivot| pivot.conj()).collect(),
+            inverse_pivots: collected(self.inverse_pivots.iter().map(|pivot| pivot.conj())),
             repaired_pivots: self.repaired_pivots,
         }
     }

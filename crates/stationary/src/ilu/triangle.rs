@@ -1,6 +1,7 @@
 //! A strict triangle in compressed rows, with narrow indices because a solve is bound by memory.
 
 use zolotarev_core::Scalar;
+use zolotarev_kernels::internal::{copied, filled, push};
 
 #[derive(Clone, Debug)]
 pub(super) struct Triangle<T> {
@@ -20,10 +21,10 @@ impl<T: Scalar> Triangle<T> {
         let mut finite = true;
         for (column, value) in entries {
             finite &= value.is_finite();
-            self.columns.push(column);
-            self.values.push(value);
+            push(&mut self.columns, column);
+            push(&mut self.values, value);
         }
-        self.starts.push(self.values.len());
+        push(&mut self.starts, self.values.len());
         finite
     }
 
@@ -51,12 +52,12 @@ impl<T: Scalar> Triangle<T> {
 
     /// The conjugate transpose. Its columns come in the order of `rows`, which names every row.
     pub(super) fn adjoint(&self, rows: impl Iterator<Item = usize>) -> Self {
-        let mut starts = vec![0; self.starts.len()];
+        let mut starts = filled(0, self.starts.len());
         self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
         (1..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
-        let mut next = starts.clone();
+        let mut next = copied(&starts);
         let mut adjoint =
-            Self { starts, columns: self.columns.clone(), values: self.values.clone() };
+            Self { starts, columns: copied(&self.columns), values: copied(&self.values) };
         for row in rows {
             for (column, value) in self.row(row) {
                 adjoint.columns[next[column]] = row as u32;

@@ -1,6 +1,7 @@
 //! Whether blocks can be red and black with no coupling between two of one colour.
 
 use zolotarev_core::{Axis, Operator, Scalar, SparseMatrix};
+use zolotarev_kernels::internal::collected;
 
 use super::partition::Grid;
 use crate::Error;
@@ -8,7 +9,7 @@ use crate::Error;
 /// The red rows and the black rows of a sparse matrix. Stored zeros couple nothing, and the first
 /// row of each connected part is red.
 pub(super) fn two_colours<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<[Vec<usize>; 2], Error> {
-    let mut forest = Forest((0..matrix.order()).map(|row| (row, false)).collect());
+    let mut forest = Forest(collected((0..matrix.order()).map(|row| (row, false))));
     for (row, column, _) in matrix.entries().filter(|&(r, c, value)| r != c && value != T::ZERO) {
         let [(a, a_differs), (b, b_differs)] = [row, column].map(|node| forest.root(node));
         if a != b {
@@ -17,8 +18,9 @@ pub(super) fn two_colours<T: Scalar>(matrix: &SparseMatrix<T>) -> Result<[Vec<us
             return Err(Error::NotTwoCyclic { row, column });
         }
     }
-    let (black, red) = (0..matrix.order()).partition(|&row| forest.root(row).1);
-    Ok([red, black])
+    Ok([false, true].map(|is_black| {
+        collected((0..matrix.order()).filter(|&row| forest.root(row).1 == is_black))
+    }))
 }
 
 /// Disjoint sets: each node's parent, and whether their colours differ.

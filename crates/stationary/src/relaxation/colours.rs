@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use zolotarev_core::{Axis, Scalar, SparseMatrix};
 use zolotarev_kernels::internal::relax::{Couplings, Lattice};
+use zolotarev_kernels::internal::{collected, threads};
 use zolotarev_kernels::lines::Tridiagonals;
 use zolotarev_kernels::zeros;
 
@@ -53,7 +54,7 @@ impl<'a, T: Scalar> Colours<'a, T> {
     pub(super) fn new(partition: Partition<'a, T>) -> Result<Self, Error> {
         let groups = match partition.kind {
             Kind::Rows(matrix, inverse) => two_colours(matrix)?.map(|rows| {
-                let inverse = rows.iter().map(|&row| inverse[row]).collect();
+                let inverse = collected(rows.iter().map(|&row| inverse[row]));
                 vec![Group::Rows { matrix: Held::Borrowed(matrix), rows, inverse }]
             }),
             Kind::Points(grid, inverse) => {
@@ -152,8 +153,10 @@ impl<T: Scalar> Group<'_, T> {
         match self {
             Self::Rows { matrix, rows, inverse } => {
                 let tasks = compact.par_iter_mut().zip(rows).zip(inverse);
-                tasks.with_min_len(ROWS_PER_TASK).for_each(|((value, &row), &inverse)| {
-                    *value = u[row] + inverse * row_residual(matrix, row, b, u);
+                threads::fork_safe(|| {
+                    tasks.with_min_len(ROWS_PER_TASK).for_each(|((value, &row), &inverse)| {
+                        *value = u[row] + inverse * row_residual(matrix, row, b, u);
+                    })
                 });
             }
             Self::Points(couplings) => couplings.right_sides(b, u, compact),

@@ -45,7 +45,10 @@ pub fn stable_factor<T: Scalar>(
 
 /// The moduli of `D⁻¹ L` row by row, for an error that is constant along each line. `None` if the
 /// lines do not damp such an error.
-fn scaled_lower_triangle<T: Scalar>(a: &SparseMatrix<T>, lines: Option<(Axis, Shape)>) -> Option<Vec<(usize, usize, f64)>> {
+fn scaled_lower_triangle<T: Scalar>(
+    a: &SparseMatrix<T>,
+    lines: Option<(Axis, Shape)>,
+) -> Option<Vec<(usize, usize, f64)>> {
     let [stride, extent] =
         lines.map_or([1, 1], |(axis, shape)| [shape.stride(axis), shape.extent(axis)]);
     let block =
@@ -84,15 +87,14 @@ pub fn is_dominant<T: Scalar>(a: &dyn Matrix<T>) -> bool {
 /// Whether Young's theory holds for the natural order of the lines along `line`, or of the points:
 /// each coupling between two blocks crosses one axis, and none of those closes into a ring.
 pub fn is_consistently_ordered<T: Scalar>(stencil: &Stencil<T>, line: Option<Axis>) -> bool {
-        let across =
-            |shape: Shape| shape.axes().iter().filter(move |&&axis| Some(axis) != line);
-        let shape = stencil.shape();
-        let is_simple = |(offset, plane): ([i8; 3], &[T])| {
-            across(shape).filter(|axis| offset[axis.index()] != 0).count() <= 1
-                || plane.iter().all(|&entry| entry == T::ZERO)
-        };
-        !across(shape).any(|&axis| shape.is_periodic(axis))
-            && (stencil.pattern() == Pattern::Star || stencil.planes().all(is_simple))
+    let across = |shape: Shape| shape.axes().iter().filter(move |&&axis| Some(axis) != line);
+    let shape = stencil.shape();
+    let is_simple = |(offset, plane): ([i8; 3], &[T])| {
+        across(shape).filter(|axis| offset[axis.index()] != 0).count() <= 1
+            || plane.iter().all(|&entry| entry == T::ZERO)
+    };
+    !across(shape).any(|&axis| shape.is_periodic(axis))
+        && (stencil.pattern() == Pattern::Star || stencil.planes().all(is_simple))
 }
 
 /// The axis with the largest couplings, relative to the diagonal; the first of equals.

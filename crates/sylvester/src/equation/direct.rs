@@ -89,7 +89,7 @@ impl Direct {
         }
         // Stored by columns, the transpose of X is X by rows.
         let (first, second) = if self.large == 0 { (u, y.t()) } else { (y.view(), u.t()) };
-        Ok(block::product(first, second).mapv(block::cast).reversed_axes())
+        Ok(block::map(&block::product(first, second), block::cast).reversed_axes())
     }
 
     /// Solves `L Y + Y Tᵀ = C` in place, where `T` is triangular, and so is `L` if it is dense.

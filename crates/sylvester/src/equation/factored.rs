@@ -12,11 +12,12 @@
 use ndarray::{Array2, AsArray, Ix2, s};
 use zolotarev_core::{Complex64, Matrix, Monitor, Scalar, Status, Unmonitored};
 use zolotarev_direct::dense;
-use zolotarev_kernels::internal::threads;
+use zolotarev_kernels::internal::{reserve, threads};
 use zolotarev_params::adi::Shift;
 
 use super::{Plan, Route, Side, Sides, Workload, direct, poles};
 use crate::block::{self, cast};
+use crate::error::within_memory;
 use crate::report::Log;
 use crate::rules::group_size;
 use crate::schur::check_order;
@@ -56,13 +57,17 @@ impl<T: Scalar> FactoredSylvester<T> {
         b: &(impl Matrix<T> + ?Sized),
         options: &Options,
     ) -> Result<Self, Error> {
-        let _span = tracing::info_span!("factored_setup", m = a.order(), n = b.order()).entered();
-        let mut sides = Sides::new(a, b, options)?;
-        let route = sides.route(options, WORKLOAD, a.order().max(b.order()) <= direct::SMALL)?;
-        if let Route::Direct(_) = route {
-            check_order(a.order().saturating_mul(b.order()).isqrt())?;
-        }
-        Ok(Self { sides, route, options: options.clone() })
+        within_memory(|| {
+            let _span =
+                tracing::info_span!("factored_setup", m = a.order(), n = b.order()).entered();
+            let mut sides = Sides::new(a, b, options)?;
+            let route =
+                sides.route(options, WORKLOAD, a.order().max(b.order()) <= direct::SMALL)?;
+            if let Route::Direct(_) = route {
+                check_order(a.order().saturating_mul(b.order()).isqrt())?;
+            }
+            Ok(Self { sides, route, options: options.clone() })
+        })
     }
 
     /// Solves for `f`, with as many rows as `A`, and `g`, with as many rows as `B`.
@@ -81,48 +86,52 @@ impl<T: Scalar> FactoredSylvester<T> {
         g: impl AsArray<'a, T, Ix2>,
         monitor: &mut dyn Monitor,
     ) -> Result<FactoredSolution<T>, Error> {
-        let f = f.into();
-        let g = g.into();
-        let _span = tracing::info_span!("factored_solve", rank = f.ncols()).entered();
-        let (shape, rank) = (self.sides.shape(), f.ncols().max(1));
-        block::check("left factor F", f, [shape[0], rank])?;
-        block::check("right factor G", g, [shape[1], rank])?;
-        let [(f, left_unit), (g, right_unit)] =
-            [f, block::conjugate(g).view()].map(block::normalised);
-        let (c, tolerance) = ([f, g], self.options.stopping.tolerance());
-        let size = norm(&c)?;
-        let mut log = Log::new(self.options.stopping, monitor, size == 0.0);
-        let mut x = shape.map(|order| block::zeros(order, 1));
-        let mut status = Status::Stagnated;
-        let method = match &self.route {
-            Route::Adi(_) => Algorithm::FactoredAdi,
-            Route::Direct(direct) => direct.algorithm(),
-        };
-        match &self.route {
-            _ if size == 0.0 => {}
-            Route::Adi(plan) => (x, status) = iterate(&mut self.sides, plan, &c, size, &mut log)?,
-            Route::Direct(direct) => {
-                log.iterations += 1;
-                let full = block::product(c[0].view(), c[1].t());
-                x = split(direct.solve(&mut self.sides, full.view())?);
+        within_memory(|| {
+            let f = f.into();
+            let g = g.into();
+            let _span = tracing::info_span!("factored_solve", rank = f.ncols()).entered();
+            let (shape, rank) = (self.sides.shape(), f.ncols().max(1));
+            block::check("left factor F", f, [shape[0], rank])?;
+            block::check("right factor G", g, [shape[1], rank])?;
+            let [(f, left_unit), (g, right_unit)] =
+                [f, block::conjugate(g).view()].map(block::normalised);
+            let (c, tolerance) = ([f, g], self.options.stopping.tolerance());
+            let size = norm(&c)?;
+            let mut log = Log::new(self.options.stopping, monitor, size == 0.0);
+            let mut x = shape.map(|order| block::zeros(order, 1));
+            let mut status = Status::Stagnated;
+            let method = match &self.route {
+                Route::Adi(_) => Algorithm::FactoredAdi,
+                Route::Direct(direct) => direct.algorithm(),
+            };
+            match &self.route {
+                _ if size == 0.0 => {}
+                Route::Adi(plan) => {
+                    (x, status) = iterate(&mut self.sides, plan, &c, size, &mut log)?
+                }
+                Route::Direct(direct) => {
+                    log.iterations += 1;
+                    let full = block::product(c[0].view(), c[1].t());
+                    x = split(direct.solve(&mut self.sides, full.view())?);
+                }
             }
-        }
-        if self.options.compress && size > 0.0 {
-            x = self.compressed(&x, 0.1 * tolerance * size)?;
-        }
-        let residual = if size == 0.0 { 0.0 } else { self.residual(&x, &c)? / size };
-        let report = log.report(method, status, residual, self.sides.factorizations());
-        let [mut left, mut right] = x;
-        right.mapv_inplace(T::conj);
-        block::restore(&mut left, left_unit)?;
-        block::restore(&mut right, right_unit)?;
-        Ok(FactoredSolution { left, right, report })
+            if self.options.compress && size > 0.0 {
+                x = self.compressed(&x, 0.1 * tolerance * size)?;
+            }
+            let residual = if size == 0.0 { 0.0 } else { self.residual(&x, &c)? / size };
+            let report = log.report(method, status, residual, self.sides.factorizations());
+            let [mut left, mut right] = x;
+            right.mapv_inplace(T::conj);
+            block::restore(&mut left, left_unit)?;
+            block::restore(&mut right, right_unit)?;
+            Ok(FactoredSolution { left, right, report })
+        })
     }
 
     /// `‖A X + X B - C‖`.
     fn residual(&self, x: &Factors<T>, c: &Factors<T>) -> Result<f64, Error> {
         let [ay, bz] = [0, 1].map(|at| self.sides.both[at].pencil.times_a(x[at].view()));
-        let left = block::join(&[ay.view(), x[0].view(), c[0].mapv(|entry| -entry).view()]);
+        let left = block::join(&[ay.view(), x[0].view(), block::map(&c[0], |entry| -entry).view()]);
         norm(&[left, block::join(&[x[1].view(), bz.view(), c[1].view()])])
     }
 
@@ -182,7 +191,7 @@ fn iterate<T: Scalar>(
     let steps = plan.cycle.unrolled(2 * length);
     let shifts = poles(&steps);
     log.predicted_factor = plan.cycle.factor;
-    let (mut w, mut x) = (c.clone(), [Vec::new(), Vec::new()]);
+    let (mut w, mut x) = (c.each_ref().map(block::copy), [Vec::new(), Vec::new()]);
     let (mut best, mut best_rank) = (1.0, 0);
     let status = loop {
         let k = log.iterations % length;
@@ -192,6 +201,7 @@ fn iterate<T: Scalar>(
         }
         let results = sides.each(|at, side| advance(side, at, group, &shifts[at][k..], &w[at]))?;
         for (at, (columns, rest)) in results.into_iter().enumerate() {
+            reserve(&mut x[at], columns.len());
             x[at].extend_from_slice(block::entries(&columns));
             w[at] = rest;
         }
@@ -226,7 +236,7 @@ fn advance<T: Scalar>(
 ) -> Result<(Array2<T>, Array2<T>), Error> {
     let (Shift { p, q }, pole) = (group[0], upcoming[0]);
     let (inverse, sum) = (side.cache.fetch(upcoming)?, p + q);
-    let (mut first, mut rest) = (w.clone(), w.clone());
+    let (mut first, mut rest) = (block::copy(w), block::copy(w));
     if group.len() == 1 {
         inverse.solve(first.view_mut())?;
         rest.scaled_add(cast(-sum), &first);
@@ -238,10 +248,11 @@ fn advance<T: Scalar>(
     if pole.im.abs() > 0.0 {
         let mut solved = block::complex(w.view());
         inverse.solve(solved.view_mut())?;
-        (first, second) = (solved.mapv(cast), solved.mapv(|z| T::from(-z.im / pole.im)));
+        (first, second) =
+            (block::map(&solved, cast), block::map(&solved, |z| T::from(-z.im / pole.im)));
     } else {
         inverse.solve(first.view_mut())?;
-        second = first.clone();
+        second = block::copy(&first);
         inverse.solve(second.view_mut())?;
     }
     // The two steps have V = first + t · second, with these t for a side's pole and zero.
@@ -250,7 +261,7 @@ fn advance<T: Scalar>(
     let weigh = |term: &dyn Fn(usize) -> Complex64| (sum * term(0) + sum.conj() * term(1)).re;
     let (total, mixed) = (2.0 * sum.re, [weigh(&|k| left[k]), weigh(&|k| right[k])]);
     let blend = |a: f64, b: f64| {
-        let mut blended = first.mapv(|entry| entry * a);
+        let mut blended = block::map(&first, |entry| entry * a);
         blended.scaled_add(T::from(b), &second);
         blended
     };

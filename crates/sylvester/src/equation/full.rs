@@ -10,13 +10,14 @@ use std::sync::Mutex;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Ix2};
 use rayon::prelude::*;
 use zolotarev_core::{Complex64, Matrix, Monitor, Scalar, Status, Unmonitored};
-use zolotarev_kernels::internal::threads;
 use zolotarev_kernels::internal::tiles::TiledSweeps;
+use zolotarev_kernels::internal::{threads, with_capacity};
 use zolotarev_kernels::{vector, zeros};
 use zolotarev_params::adi::Shift;
 
 use super::{Direct, Route, Sides, Workload, direct, poles};
 use crate::block::{self, cast};
+use crate::error::within_memory;
 use crate::report::Log;
 use crate::shifted::Shifted;
 use crate::{Algorithm, Error, Method, Options, Report};
@@ -55,17 +56,23 @@ impl<T: Scalar> Sylvester<T> {
         b: &(impl Matrix<T> + ?Sized),
         options: &Options,
     ) -> Result<Self, Error> {
-        let _span = tracing::info_span!("sylvester_setup", m = a.order(), n = b.order()).entered();
-        let mut sides = Sides::new(a, b, options)?;
-        let [short, long] = [usize::min, usize::max].map(|pick| pick(a.order(), b.order()));
-        let is_dense = sides.both.iter().any(|side| {
-            block::is_dense(&side.pencil.a) && side.pencil.order() <= crate::schur::MAX_ORDER
-        });
-        let workload = Workload { columns: short, complex_cost: 3.0 };
-        let route =
-            sides.route(options, workload, is_dense || short <= THIN || long <= direct::SMALL)?;
-        let (options, residual) = (options.clone(), Vec::new());
-        Ok(Self { sides, route, options, sweeps: None, complex_sweeps: None, residual })
+        within_memory(|| {
+            let _span =
+                tracing::info_span!("sylvester_setup", m = a.order(), n = b.order()).entered();
+            let mut sides = Sides::new(a, b, options)?;
+            let [short, long] = [usize::min, usize::max].map(|pick| pick(a.order(), b.order()));
+            let is_dense = sides.both.iter().any(|side| {
+                block::is_dense(&side.pencil.a) && side.pencil.order() <= crate::schur::MAX_ORDER
+            });
+            let workload = Workload { columns: short, complex_cost: 3.0 };
+            let route = sides.route(
+                options,
+                workload,
+                is_dense || short <= THIN || long <= direct::SMALL,
+            )?;
+            let (options, residual) = (options.clone(), Vec::new());
+            Ok(Self { sides, route, options, sweeps: None, complex_sweeps: None, residual })
+        })
     }
 
     /// Solves for `c`, which has as many rows as `A` and as many columns as `B`.
@@ -80,27 +87,29 @@ impl<T: Scalar> Sylvester<T> {
         c: impl AsArray<'a, T, Ix2>,
         monitor: &mut dyn Monitor,
     ) -> Result<Solution<T>, Error> {
-        let c = c.into();
-        let _span = tracing::info_span!("sylvester_solve").entered();
-        block::check("right-hand side C", c, self.sides.shape())?;
-        let c = c.as_standard_layout();
-        let c = c.as_slice().expect("the layout is standard");
-        let (solution, is_at_floor) = self.refine(c, monitor)?;
-        let has_failed =
-            matches!(solution.report.outcome.status, Status::Diverged | Status::Stagnated);
-        if has_failed
-            && !is_at_floor
-            && matches!(self.route, Route::Adi(_))
-            && self.options.checked_method()? == Method::Auto
-        {
-            match Direct::new(&mut self.sides) {
-                Ok(direct) => self.route = Route::Direct(direct),
-                Err(Error::TooLarge { .. }) => return Ok(solution),
-                Err(error) => return Err(error),
+        within_memory(|| {
+            let c = c.into();
+            let _span = tracing::info_span!("sylvester_solve").entered();
+            block::check("right-hand side C", c, self.sides.shape())?;
+            let c = block::standard(c);
+            let c = c.as_slice().expect("the layout is standard");
+            let (solution, is_at_floor) = self.refine(c, monitor)?;
+            let has_failed =
+                matches!(solution.report.outcome.status, Status::Diverged | Status::Stagnated);
+            if has_failed
+                && !is_at_floor
+                && matches!(self.route, Route::Adi(_))
+                && self.options.checked_method()? == Method::Auto
+            {
+                match Direct::new(&mut self.sides) {
+                    Ok(direct) => self.route = Route::Direct(direct),
+                    Err(Error::TooLarge { .. }) => return Ok(solution),
+                    Err(error) => return Err(error),
+                }
+                return Ok(self.refine(c, monitor)?.0);
             }
-            return Ok(self.refine(c, monitor)?.0);
-        }
-        Ok(solution)
+            Ok(solution)
+        })
     }
 
     /// The solution, and whether rounding explains its residual.
@@ -170,10 +179,9 @@ impl<T: Scalar> Sylvester<T> {
         if T::IS_COMPLEX || plan.cycle.is_real() {
             self.sides.sweep(&mut self.sweeps, &steps, c)
         } else {
-            let c: Vec<Complex64> =
-                threads::fork_safe(|| c.par_iter().map(|&entry| entry.into()).collect());
+            let c: Vec<Complex64> = converted(c);
             let x = self.sides.sweep(&mut self.complex_sweeps, &steps, &c)?;
-            Ok(threads::fork_safe(|| x.into_par_iter().map(cast).collect()))
+            Ok(converted(&x))
         }
     }
 }
@@ -241,4 +249,12 @@ impl<T: Scalar> Sides<T> {
             block::add_product(-T::ONE, x, b.to_dense().t(), r);
         }
     }
+}
+
+fn converted<T: Scalar, W: Scalar>(values: &[T]) -> Vec<W> {
+    let mut result = with_capacity(values.len());
+    threads::fork_safe(|| {
+        values.par_iter().map(|&value| cast(value)).collect_into_vec(&mut result)
+    });
+    result
 }

@@ -135,9 +135,9 @@ fn damp<T: Scalar>(
     steps: &[Shift],
     probe: &Array2<Complex64>,
 ) -> Result<(Array2<Complex64>, Vec<f64>), Error> {
-    let (shifts, mut probe, mut gains) = (&poles(steps)[at], probe.clone(), Vec::new());
+    let (shifts, mut probe, mut gains) = (&poles(steps)[at], block::copy(probe), Vec::new());
     for (k, step) in steps.iter().enumerate() {
-        let mut solved = probe.clone();
+        let mut solved = block::copy(&probe);
         side.cache.fetch(&shifts[k..])?.solve(solved.view_mut())?;
         let probe = block::entries_mut(&mut probe);
         let unit = Complex64::from(block::norm(probe).max(1e-100).recip());

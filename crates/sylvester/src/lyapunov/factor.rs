@@ -4,7 +4,7 @@ use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 use zolotarev_core::{Adjoint, Operator, Scalar, SparseMatrix};
 use zolotarev_direct::dense;
-use zolotarev_kernels::internal::threads;
+use zolotarev_kernels::internal::{copied, filled, threads};
 use zolotarev_kernels::vector;
 
 use crate::shifted::Pencil;
@@ -53,7 +53,7 @@ pub(super) fn compressed<T: Scalar>(
     };
     let columns = block::entries(&rotated).par_chunks(order).with_min_len(8);
     let effects: Vec<_> =
-        threads::fork_safe(|| columns.map_init(|| vec![T::ZERO; order], effect).collect());
+        threads::fork_safe(|| columns.map_init(|| filled(T::ZERO, order), effect).collect());
     let rank = block::needed(&effects, slack);
     let (mut entries, _) = rotated.into_raw_vec_and_offset();
     entries.truncate(order * rank);
@@ -75,14 +75,14 @@ pub(super) fn residual<T: Scalar>(
     let order = pencil.order();
     let outer = |block: &Array2<T>, x: &[T]| {
         let columns: Vec<_> = block::columns(block).collect();
-        let (mut weights, mut y) = (vec![T::ZERO; columns.len()], vec![T::ZERO; order]);
+        let (mut weights, mut y) = (vec![T::ZERO; columns.len()], filled(T::ZERO, order));
         vector::dots(&columns, x, &mut weights);
         vector::combine(&weights, &columns, T::ZERO, &mut y);
         y
     };
     // `left Z Z* right* x`, where a missing matrix is the identity.
     let term = |[left, right]: [Option<&SparseMatrix<T>>; 2], x: &[T]| {
-        let mut y = x.to_vec();
+        let mut y = copied(x);
         right.inspect(|right| right.apply_adjoint(x, &mut y));
         let mut middle = outer(z, &y);
         if let Some(left) = left {

@@ -44,15 +44,15 @@ impl<T: Scalar> Hammarling<T> {
 
     /// `Z`. Compression drops only what lies below rounding.
     pub(super) fn solve(&self, b: &Array2<T>, compress: bool) -> Result<Array2<T>, Error> {
-        let b = divided(self.mass.as_ref(), b.clone())? / &self.scales;
+        let b = divided(self.mass.as_ref(), block::copy(b))? / &self.scales;
         let w = block::inner(self.schur.q.view(), block::complex(b.view()).view());
         let (w, unit) = block::normalised(w.view());
         let z = block::product(self.schur.q.view(), self.triangular_factor(w).view());
         let mut z = if T::IS_COMPLEX {
-            z.mapv(block::cast)
+            block::map(&z, block::cast)
         } else {
             // X is real, so it is also the sum of the outer products of the two parts.
-            let parts = [z.mapv(|z| T::from(z.re)), z.mapv(|z| T::from(z.im))];
+            let parts = [block::map(&z, |z| T::from(z.re)), block::map(&z, |z| T::from(z.im))];
             folded(block::join(&[parts[0].view(), parts[1].view()]).view())?
         };
         if compress {

@@ -11,6 +11,7 @@
 
 use ndarray::{Array2, ArrayView2};
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::internal::reserve;
 use zolotarev_kernels::vector;
 
 use super::factor::outer_norm;
@@ -49,15 +50,16 @@ impl<'a, T: Scalar> Iteration<'a, T> {
     pub(super) fn step(&mut self, shift: Complex64, inverse: &Shifted) -> Result<(), Error> {
         let root = (-2.0 * shift.re).sqrt();
         if T::IS_COMPLEX || shift.im == 0.0 {
-            let mut v = self.w.clone();
+            let mut v = block::copy(&self.w);
             inverse.solve(v.view_mut())?;
             self.advance(root, &v);
         } else {
             let mut v = block::complex(self.w.view());
             inverse.solve(v.view_mut())?;
             let (weight, ratio) = (2f64.sqrt() * root, shift.re / shift.im);
-            self.advance(weight, &v.mapv(|v| T::from(v.re + ratio * v.im)));
+            self.advance(weight, &block::map(&v, |v| T::from(v.re + ratio * v.im)));
             let weight = weight * ratio.hypot(1.0);
+            reserve(&mut self.z, v.len());
             self.z.extend(block::entries(&v).iter().map(|v| T::from(weight * v.im)));
         }
         self.residual = outer_norm(&self.w)? / self.size;
@@ -69,6 +71,7 @@ impl<'a, T: Scalar> Iteration<'a, T> {
 
     /// `Z` gains `weight · v`, and `W += weight² · E v`.
     fn advance(&mut self, weight: f64, v: &Array2<T>) {
+        reserve(&mut self.z, v.len());
         self.z.extend(block::entries(v).iter().map(|&v| v * weight));
         let image = self.pencil.mass.as_ref().map(|mass| block::apply(mass, v.view()));
         let (image, w) = (image.as_ref().unwrap_or(v), block::entries_mut(&mut self.w));

@@ -16,6 +16,7 @@ use zolotarev_kernels::internal::threads;
 
 use self::hammarling::Hammarling;
 use self::iteration::Iteration;
+use crate::error::within_memory;
 use crate::report::Log;
 use crate::shifted::{Cache, Factorizer, Pencil};
 use crate::{Algorithm, Error, Method, Options, Report, ShiftStrategy, ShiftedSolver, block};
@@ -78,7 +79,7 @@ impl<T: Scalar> Lyapunov<T> {
         mass: Option<&dyn Matrix<T>>,
         options: &Options,
     ) -> Result<Self, Error> {
-        Self::set_up(pencil(a, mass)?, None, options)
+        within_memory(|| Self::set_up(pencil(a, mass)?, None, options))
     }
 
     /// Sets up `A* X E + E* X A + C* C = 0`. Then [`solve`](Self::solve) takes `C`, which is wide.
@@ -87,7 +88,12 @@ impl<T: Scalar> Lyapunov<T> {
         mass: Option<&dyn Matrix<T>>,
         options: &Options,
     ) -> Result<Self, Error> {
-        Ok(Self { is_transposed: true, ..Self::set_up(pencil(a, mass)?.adjoint(), None, options)? })
+        within_memory(|| {
+            Ok(Self {
+                is_transposed: true,
+                ..Self::set_up(pencil(a, mass)?.adjoint(), None, options)?
+            })
+        })
     }
 
     /// Like [`new`](Self::new), by ADI with the caller's solver for `A + p E`. Nothing is
@@ -98,7 +104,7 @@ impl<T: Scalar> Lyapunov<T> {
         solver: impl ShiftedSolver<T> + 'static,
         options: &Options,
     ) -> Result<Self, Error> {
-        Self::set_up(pencil(a, mass)?, Some(Arc::new(solver)), options)
+        within_memory(|| Self::set_up(pencil(a, mass)?, Some(Arc::new(solver)), options))
     }
 
     fn set_up(
@@ -180,33 +186,35 @@ impl<T: Scalar> Lyapunov<T> {
         b: impl AsArray<'a, T, Ix2>,
         monitor: &mut dyn Monitor,
     ) -> Result<Gramian<T>, Error> {
-        let b = b.into();
-        let _span = tracing::info_span!("lyapunov_solve").entered();
-        let order = self.pencil.order();
-        let (b, unit) = if self.is_transposed {
-            block::check("output matrix C", b, [b.nrows().max(1), order])?;
-            block::normalised(block::conjugate(b).t())
-        } else {
-            block::check("input matrix B", b, [order, b.ncols().max(1)])?;
-            block::normalised(b)
-        };
-        let is_direct = self.prefers_direct(b.ncols());
-        let mut gramian = self.attempt(is_direct, &b, monitor)?;
-        // Each method has its own rounding errors and its own hard cases.
-        let outcome = &gramian.report.outcome;
-        let deserves_another = match outcome.status {
-            Status::Converged | Status::Stopped => false,
-            Status::IterationLimit => outcome.iterations >= order / b.ncols() / 4,
-            _ => is_direct || outcome.relative_residual > 1e-6,
-        };
-        if deserves_another && self.method == Method::Auto && order <= MODERATE {
-            let other = self.attempt(!is_direct, &b, monitor)?;
-            if other.report.outcome.relative_residual < outcome.relative_residual {
-                gramian = other;
+        within_memory(|| {
+            let b = b.into();
+            let _span = tracing::info_span!("lyapunov_solve").entered();
+            let order = self.pencil.order();
+            let (b, unit) = if self.is_transposed {
+                block::check("output matrix C", b, [b.nrows().max(1), order])?;
+                block::normalised(block::conjugate(b).t())
+            } else {
+                block::check("input matrix B", b, [order, b.ncols().max(1)])?;
+                block::normalised(b)
+            };
+            let is_direct = self.prefers_direct(b.ncols());
+            let mut gramian = self.attempt(is_direct, &b, monitor)?;
+            // Each method has its own rounding errors and its own hard cases.
+            let outcome = &gramian.report.outcome;
+            let deserves_another = match outcome.status {
+                Status::Converged | Status::Stopped => false,
+                Status::IterationLimit => outcome.iterations >= order / b.ncols() / 4,
+                _ => is_direct || outcome.relative_residual > 1e-6,
+            };
+            if deserves_another && self.method == Method::Auto && order <= MODERATE {
+                let other = self.attempt(!is_direct, &b, monitor)?;
+                if other.report.outcome.relative_residual < outcome.relative_residual {
+                    gramian = other;
+                }
             }
-        }
-        block::restore(&mut gramian.factor, unit)?;
-        Ok(gramian)
+            block::restore(&mut gramian.factor, unit)?;
+            Ok(gramian)
+        })
     }
 
     fn attempt(
@@ -242,7 +250,7 @@ impl<T: Scalar> Lyapunov<T> {
         let tolerance = log.stopping.tolerance();
         let spectrum = self.spectrum.as_ref().expect("ADI has been prepared");
         let cycle = spectrum.cycle(&self.cache, tolerance, b.ncols())?;
-        let mut iteration = Iteration::new(&self.pencil, b.clone(), size);
+        let mut iteration = Iteration::new(&self.pencil, block::copy(b), size);
         let mut schedule = shifts::Schedule::new(cycle, &self.options.shifts, tolerance, log);
         // The first round leaves room for compression, and the second for rounding.
         let mut finish = |share: f64, log: &mut Log<'_>| {
@@ -315,16 +323,18 @@ pub fn hankel_singular_values<'a, T: Scalar>(
     observability: impl AsArray<'a, T, Ix2>,
     mass: Option<&dyn Matrix<T>>,
 ) -> Result<Vec<f64>, Error> {
-    let controllability = controllability.into();
-    let observability = observability.into();
-    let order = mass.map_or(controllability.nrows().max(1), Operator::order);
-    for (what, z) in [
-        ("controllability factor", controllability.view()),
-        ("observability factor", observability.view()),
-    ] {
-        block::check(what, z, [order, z.ncols().max(1)])?;
-    }
-    let image = mass.map(|mass| block::apply(&mass.to_sparse(), controllability));
-    let right = image.as_ref().map_or(controllability.view(), |image| image.view());
-    Ok(dense::singular_values(block::inner(observability, right).view())?)
+    within_memory(|| {
+        let controllability = controllability.into();
+        let observability = observability.into();
+        let order = mass.map_or(controllability.nrows().max(1), Operator::order);
+        for (what, z) in [
+            ("controllability factor", controllability.view()),
+            ("observability factor", observability.view()),
+        ] {
+            block::check(what, z, [order, z.ncols().max(1)])?;
+        }
+        let image = mass.map(|mass| block::apply(&mass.to_sparse(), controllability));
+        let right = image.as_ref().map_or(controllability.view(), |image| image.view());
+        Ok(dense::singular_values(block::inner(observability, right).view())?)
+    })
 }

@@ -9,6 +9,7 @@ use ndarray::{ArrayView2, Axis};
 use zolotarev_core::{Complex64, Scalar, SingleProcess};
 use zolotarev_direct::dense::{self, Eigen};
 use zolotarev_direct::internal::Basis;
+use zolotarev_kernels::internal::collected;
 use zolotarev_params::adi::Shift;
 
 use super::iteration::Iteration;
@@ -227,7 +228,7 @@ fn check_eigenpair<T: Scalar>(
     let [ax, ex] = [pencil.times_a(parts.view()), pencil.times_mass(parts.view())].map(|parts| {
         parts.map_axis(Axis(1), |row| row[0].into() + Complex64::I * row[1].into()).to_vec()
     });
-    let defect: Vec<_> = ax.iter().zip(&ex).map(|(ax, ex)| ax - value * ex).collect();
+    let defect = collected(ax.iter().zip(&ex).map(|(ax, ex)| ax - value * ex));
     let rounding = f64::EPSILON * block::row_norm(&pencil.a);
     if block::norm(&defect) <= 1e4 * rounding && value.re * block::norm(&ex) >= -8.0 * rounding {
         return Err(Error::Unstable { eigenvalue: Some(value) });

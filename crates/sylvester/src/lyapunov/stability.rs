@@ -2,6 +2,7 @@
 
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
 use zolotarev_direct as direct;
+use zolotarev_kernels::internal::{collected, filled};
 
 use crate::Error;
 use crate::shifted::{Factorizer, Pencil};
@@ -26,7 +27,7 @@ pub(super) fn is_proven<T: Scalar>(
 /// eigenvalue then lies on the axis either.
 fn is_dominant<T: Scalar>(a: &SparseMatrix<T>) -> bool {
     // For each column, the right end of its disc and the sum of the moduli in it.
-    let mut discs = vec![(0.0, 0.0); a.order()];
+    let mut discs = filled((0.0, 0.0), a.order());
     for (row, column, value) in a.entries() {
         discs[column].0 += if row == column { value.re() } else { value.abs() };
         discs[column].1 += value.abs();
@@ -34,8 +35,8 @@ fn is_dominant<T: Scalar>(a: &SparseMatrix<T>) -> bool {
     if discs.iter().any(|&(end, size)| end > 4.0 * f64::EPSILON * size) {
         return false;
     }
-    let mut reached: Vec<_> = discs.iter().map(|&(end, size)| end < -1e-6 * size).collect();
-    let mut pending: Vec<_> = (0..a.order()).filter(|&column| reached[column]).collect();
+    let mut reached = collected(discs.iter().map(|&(end, size)| end < -1e-6 * size));
+    let mut pending = collected((0..a.order()).filter(|&column| reached[column]));
     while let Some(row) = pending.pop() {
         for (&column, value) in a.row(row).0.iter().zip(a.row(row).1) {
             if !reached[column] && value.abs() > 1e-6 * discs[column].1 {

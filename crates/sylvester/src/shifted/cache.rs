@@ -10,7 +10,7 @@ use zolotarev_core::{Complex64, Scalar};
 use zolotarev_kernels::internal::threads;
 
 use super::{Inverse, ShiftedSolver};
-use crate::Error;
+use crate::{Error, block};
 
 /// The most shifts prepared at once. It is fixed, so that no choice depends on the thread count.
 const BATCH: usize = 8;
@@ -50,7 +50,7 @@ impl Shifted {
             let parts = ArrayViewMut2::from_shape(shape, bytemuck::cast_slice_mut(by_rows));
             return self.solve::<f64>(parts.expect("a complex number is two reals"));
         }
-        let mut copy = columns.as_standard_layout().into_owned();
+        let mut copy = block::by_rows(columns.view());
         self.solve_parts(copy.view_mut())?;
         columns.assign(&copy);
         Ok(())

@@ -6,7 +6,7 @@ use ndarray::{ArrayViewMut2, Axis};
 use zolotarev_core::{Complex64, Matrix, Operator, Scalar, SparseMatrix};
 use zolotarev_direct::{self as direct, Factorization, dense, sparse};
 use zolotarev_kernels::banded::BandedLu;
-use zolotarev_kernels::internal::threads;
+use zolotarev_kernels::internal::{collected, filled, threads};
 
 use super::{Inverse, Pencil, ShiftedSolver};
 use crate::Error;
@@ -41,9 +41,9 @@ impl<T: Scalar> Factorizer<T> {
         let mass = match &pencil.mass {
             Some(mass) => mass,
             None => {
-                let (starts, columns) = ((0..=order).collect(), (0..order).collect());
+                let (starts, columns) = (collected(0..=order), collected(0..order));
                 identity =
-                    SparseMatrix::from_compressed_rows(starts, columns, vec![T::ONE; order])?;
+                    SparseMatrix::from_compressed_rows(starts, columns, filled(T::ONE, order))?;
                 &identity
             }
         };
@@ -58,7 +58,7 @@ impl<T: Scalar> Factorizer<T> {
             _ => Storage::Sparse,
         };
         Ok(Arc::new(Self {
-            mass: a.entries().map(|(row, column, _)| mass.get(row, column)).collect(),
+            mass: collected(a.entries().map(|(row, column, _)| mass.get(row, column))),
             sparse: sparse::Factorizer::new(&a),
             a,
             storage,
@@ -137,7 +137,7 @@ impl<T: Scalar> Inverse<T> for BandedLu<T> {
         if let Some(by_rows) = columns.as_slice_mut() {
             BandedLu::solve(self, by_rows);
         } else {
-            let mut copy = columns.as_standard_layout().into_owned();
+            let mut copy = block::by_rows(columns.view());
             BandedLu::solve(self, block::entries_mut(&mut copy));
             columns.assign(&copy);
         }
