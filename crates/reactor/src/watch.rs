@@ -3,6 +3,9 @@
 use zolotarev_core::{Monitor, Outcome, Progress, Status, Stopping};
 use zolotarev_kernels::{vector, zeros};
 
+/// Below this a residual wanders with rounding, and a small gain is luck.
+const NOISE: f64 = 32.0 * f64::EPSILON;
+
 /// An eigenvalue with its flux, in no particular normalisation.
 pub(crate) struct Mode {
     pub(crate) k: f64,
@@ -19,7 +22,7 @@ pub(crate) struct Watch<'a> {
     patience: usize,
     pub(crate) iterations: usize,
     history: Vec<Progress>,
-    /// The last check that gained a hundredth on the one before.
+    /// The last check that gained a hundredth on the one before, or half within the [`NOISE`].
     milestone: Progress,
     residual: f64,
     k: f64,
@@ -67,7 +70,8 @@ impl<'a> Watch<'a> {
             (self.k, self.residual) = (k, residual);
             vector::copy(flux, &mut self.flux);
         }
-        if residual < 0.99 * self.milestone.relative_residual {
+        let gain = if residual < NOISE { 0.5 } else { 0.99 };
+        if residual < gain * self.milestone.relative_residual {
             self.milestone = progress;
         }
         let halt = self.halt(progress);
