@@ -120,9 +120,9 @@ impl Error {
             Self::Singular { .. } | Self::SingularMass => Some(Status::Singular),
             Self::Unstable { .. } => Some(Status::Unstable),
             Self::Inseparable => Some(Status::Inseparable),
-            Self::Direct(zolotarev_direct::Error::OutOfMemory) | Self::TooLarge { .. } => {
-                Some(Status::OutOfMemory)
-            }
+            Self::Direct(zolotarev_direct::Error::OutOfMemory)
+            | Self::OutOfMemory { .. }
+            | Self::TooLarge { .. } => Some(Status::OutOfMemory),
             Self::SingularShift { .. } | Self::Direct(_) => Some(Status::Breakdown),
             _ => None,
         }
