@@ -1,11 +1,15 @@
 //! Whether a right-hand side is compatible: `w* b = 0` for the left null vector `w` of each part.
 
-use zolotarev_core::internal::size_of;
-use zolotarev_core::{Complex64, Scalar, SingleProcess, Space};
+use std::cell::LazyCell;
 
-use crate::elimination::Kind;
+use zolotarev_core::internal::size_of;
+use zolotarev_core::{Complex64, Scalar};
+
+use crate::elimination::{Kind, quotient};
 use crate::floating::Side;
 use crate::map::Map;
+use crate::placement::Stretch;
+use crate::residual::norm;
 
 /// What the errors of a left null vector that a solver has computed may make of a compatible sum.
 const COMPUTED_NULL: f64 = 1e-8;
@@ -29,88 +33,115 @@ pub struct Imbalance {
     pub(crate) excess: (Option<usize>, Complex64),
 }
 
+/// Sums over a floating part, for a vector `x` and the part's left null vector `w`.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Moments<T> {
+    /// `w* x`, and the sum of the sizes of its terms.
+    pub(crate) sum: T,
+    pub(crate) terms: f64,
+    /// `w* w`, which is zero while `w` is unknown.
+    squares: f64,
+}
+
+impl<T: Scalar> Moments<T> {
+    fn plus(self, other: Self) -> Self {
+        let (sum, terms) = (self.sum + other.sum, self.terms + other.terms);
+        Self { sum, terms, squares: self.squares + other.squares }
+    }
+
+    /// The multiple of `w` in `x`.
+    fn excess(self) -> T {
+        if self.squares > 0.0 { self.sum / self.squares } else { T::ZERO }
+    }
+}
+
 impl<T: Scalar> Map<T> {
-    /// `w* x` and `w* w` for each floating part, and the sum of the sizes of the terms of the first.
-    pub(crate) fn moments(&self, x: &[T]) -> Vec<(T, f64, f64)> {
-        let add = |a: (T, f64, f64), b: (T, f64, f64)| (a.0 + b.0, a.1 + b.1, a.2 + b.2);
-        let terms = |k: usize| {
-            let term = self.left(k).conj() * x[k];
-            (term, self.left(k).abs_squared(), size_of(term))
+    pub(crate) fn moments(&self, x: &[T]) -> Vec<Moments<T>> {
+        let at = |k: usize| {
+            let sum = self.left(k).conj() * x[k];
+            Moments { sum, terms: size_of(sum), squares: self.left(k).abs_squared() }
         };
-        let zero = (T::ZERO, 0.0, 0.0);
-        self.floating.fold(zero, |run| run.map(terms).fold(zero, add), add)
+        let (zero, plus) = (Moments::default(), Moments::plus);
+        self.floating.fold(zero, |run| run.map(at).fold(zero, plus), plus)
     }
 
     /// Projects `rhs`, which was gathered from `b`, onto the range, and tells what that took beyond
     /// rounding.
     pub(crate) fn balance(&self, b: &[T], rhs: &mut [T]) -> Vec<Imbalance> {
-        let kinds = if self.has_empty_rows { &self.elimination.kinds[..] } else { &[] };
-        let mut sources =
-            (0..kinds.len()).filter(|&i| kinds[i] == Kind::Empty && b[i] != T::ZERO).peekable();
-        if self.floating.count() == 0 && sources.peek().is_none() {
-            return Vec::new();
+        let mut found = self.in_empty_rows(b, rhs);
+        if self.floating.count() == 0 {
+            return found;
         }
-        let space: &dyn Space = &SingleProcess;
-        // A small part may hold nothing but what rounding left of typical entries that cancelled.
-        let typical = space.norm(rhs) / (rhs.len() as f64).sqrt();
         let moments = self.moments(rhs);
-        let excess = |part: usize| match moments[part] {
-            (_, 0.0, _) => T::ZERO,
-            (sum, squares, _) => sum / squares,
-        };
+        found.extend(self.in_parts(b, rhs, &moments));
+        found.sort_by_key(|imbalance| imbalance.first);
         self.floating.update(rhs, |part, run, rhs| {
-            let excess = excess(part);
+            let excess = moments[part].excess();
             run.zip(rhs).for_each(|(k, rhs)| *rhs -= excess * self.left(k));
         });
+        found
+    }
 
-        let is_beyond_rounding = |&part: &usize| {
-            let ((sum, squares, terms), part) = (moments[part], self.floating.parts()[part]);
-            let lightness =
-                if part.scale > 0.0 { (part.scale / self.typical_norm).min(1.0) } else { 1.0 };
+    fn in_empty_rows(&self, b: &[T], rhs: &[T]) -> Vec<Imbalance> {
+        let kinds = if self.has_empty_rows { &self.elimination.kinds[..] } else { &[] };
+        let sources = (0..kinds.len()).filter(|&i| kinds[i] == Kind::Empty && b[i] != T::ZERO);
+        // An empty row has no scale, so it is compared with the given rows that are equations.
+        let norms = LazyCell::new(|| {
+            let unscaled = |(k, &value)| quotient(value, self.scales.row(k));
+            (typical(&rhs.iter().enumerate().map(unscaled).collect::<Vec<_>>()), norm(b))
+        });
+        let imbalance = |first: usize| Imbalance {
+            first,
+            size: 1,
+            amount: b[first].into(),
+            share_of_part: 1.0,
+            share_of_whole: b[first].abs() / norms.1,
+            excess: (None, b[first].into()),
+        };
+        sources.filter(|&i| size_of(b[i]) > rounding_in_sum(1) * norms.0).map(imbalance).collect()
+    }
+
+    fn in_parts(&self, b: &[T], rhs: &[T], moments: &[Moments<T>]) -> Vec<Imbalance> {
+        let (parts, placement) = (self.floating.parts(), &self.elimination.placement);
+        // Of each left null vector `w` of the given matrix: `Σ |wᵢ bᵢ|`, and its maximum and 2-norm.
+        let given = LazyCell::new(|| {
+            let sizes = |(i, k): (usize, usize)| {
+                let weight = (self.left(k) * self.scales.row(k)).abs();
+                [weight * size_of(b[i]), weight, weight]
+            };
+            let join = |a: [f64; 3], b: [f64; 3]| [a[0] + b[0], a[1].max(b[1]), a[2].hypot(b[2])];
+            let leaf = |run| {
+                placement.of_normal(run).flat_map(Stretch::pairs).map(sizes).fold([0.0; 3], join)
+            };
+            self.floating.fold([0.0; 3], leaf, join)
+        });
+        let (typical, norm) = (LazyCell::new(|| typical(rhs)), LazyCell::new(|| norm(b)));
+        let is_beyond_rounding = |&number: &usize| {
+            let (Moments { sum, terms, squares }, part) = (moments[number], parts[number]);
             let rounding = match self.floating.side() {
                 Side::Rows => COMPUTED_NULL,
+                _ if self.scales.is_iterated => COMPUTED_NULL,
                 _ => rounding_in_sum(part.size),
             };
-            size_of(sum)
-                > rounding * terms + rounding_in_sum(1) * typical * lightness * squares.sqrt()
+            // A small part may hold nothing but what is left of typical entries that cancelled.
+            let lightness =
+                if part.scale > 0.0 { (part.scale / self.typical_norm).min(1.0) } else { 1.0 };
+            size_of(sum) > rounding * terms
+                && size_of(sum) > rounding_in_sum(1) * *typical * lightness * squares.sqrt()
+                && size_of(sum) > rounding * given[number][0]
         };
-        let parts: Vec<_> = (0..moments.len()).filter(is_beyond_rounding).collect();
-        let mut sources =
-            sources.filter(|&i| size_of(b[i]) > rounding_in_sum(1) * typical).peekable();
-        if parts.is_empty() && sources.peek().is_none() {
-            return Vec::new();
-        }
-
-        // The largest entry and the length of each left null vector of the given matrix.
-        let sizes = |k: usize| [(self.left(k) * self.scales.row(k)).abs(); 2];
-        let join = |a: [f64; 2], b: [f64; 2]| [a[0].max(b[0]), a[1].hypot(b[1])];
-        let lengths = self.floating.fold([0.0; 2], |run| run.map(sizes).fold([0.0; 2], join), join);
-        let (norm, sign) = (space.norm(b), if self.scales.is_negated { -1.0 } else { 1.0 });
-        let of_part = |part: usize| {
-            let ((sum, _, terms), [largest, length]) = (moments[part], lengths[part]);
+        let imbalance = |part: usize| {
+            let (Moments { sum, terms, .. }, [_, largest, length]) = (moments[part], given[part]);
             Imbalance {
-                first: self.elimination.placement.given(self.floating.parts()[part].first),
-                size: self.floating.parts()[part].size,
-                amount: (sum * sign / largest).into(),
+                first: placement.given(parts[part].first),
+                size: parts[part].size,
+                amount: (if self.scales.is_negated { -sum } else { sum } / largest).into(),
                 share_of_part: size_of(sum) / terms,
-                share_of_whole: sum.abs() / length / norm,
-                excess: (Some(part), excess(part).into()),
+                share_of_whole: sum.abs() / length / *norm,
+                excess: (Some(part), moments[part].excess().into()),
             }
         };
-        let of_row = |first: usize| {
-            let (amount, share_of_whole) = (b[first].into(), b[first].abs() / norm);
-            Imbalance {
-                first,
-                size: 1,
-                amount,
-                share_of_part: 1.0,
-                share_of_whole,
-                excess: (None, amount),
-            }
-        };
-        let mut found: Vec<_> = parts.into_iter().map(of_part).chain(sources.map(of_row)).collect();
-        found.sort_by_key(|imbalance| imbalance.first);
-        found
+        (0..parts.len()).filter(is_beyond_rounding).map(imbalance).collect()
     }
 
     /// Changes `b` so that gathering it gives what [`balance`](Self::balance) left. `offset` is the
@@ -126,7 +157,7 @@ impl<T: Scalar> Map<T> {
         }
         let placement = &self.elimination.placement;
         for (part, run) in self.floating.within(0..placement.order()) {
-            for (i, k) in placement.of_normal(run).flat_map(|stretch| stretch.pairs()) {
+            for (i, k) in placement.of_normal(run).flat_map(Stretch::pairs) {
                 b[i] -= excesses[part] * self.left(k) * self.scales.row(k).inverse();
             }
         }
@@ -137,4 +168,9 @@ impl<T: Scalar> Map<T> {
 /// subtracted their mean in any order, or has taken them as differences of somewhat larger fluxes.
 fn rounding_in_sum(terms: usize) -> f64 {
     f64::EPSILON * (256.0 + 4.0 * (terms as f64).sqrt())
+}
+
+/// The root mean square.
+fn typical<T: Scalar>(values: &[T]) -> f64 {
+    norm(values) / (values.len() as f64).sqrt()
 }

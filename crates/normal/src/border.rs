@@ -9,6 +9,7 @@ use std::ops::Range;
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
 use zolotarev_kernels::{vector, zeros};
 
+use crate::balance::Moments;
 use crate::elimination::quotient;
 use crate::floating::Side;
 use crate::map::Map;
@@ -78,7 +79,7 @@ impl<T: Scalar> Border<T> {
             vector::dot(&row, &null),
             row.iter().zip(&null).map(|(&d, &z)| T::from((d * z).abs())).sum(),
         ];
-        let (moment, _, terms) = map.moments(&gathered)[part];
+        let Moments { sum: moment, terms, .. } = map.moments(&gathered)[part];
         // A border that is orthogonal to a null vector does not hold it.
         if sum.abs() <= 1e-8 * size.re() || moment.abs() < 1e-8 * terms {
             return None;
@@ -92,7 +93,7 @@ impl<T: Scalar> Border<T> {
     fn balanced(&self, map: &Map<T>, b: &[T], rhs: &mut [T]) -> (T, Vec<T>) {
         let mut b = b[self.others.clone()].to_vec();
         map.gather(self.inner.entries(), &b, rhs);
-        let [load, unit] = [rhs, &self.gathered[..]].map(|x| map.moments(x)[self.part].0);
+        let [load, unit] = [rhs, &self.gathered[..]].map(|x| map.moments(x)[self.part].sum);
         let multiplier = if unit == T::ZERO { T::ZERO } else { quotient(load, unit) };
         vector::add_scaled(-multiplier, &self.column, &mut b);
         (multiplier, b)

@@ -1,14 +1,14 @@
 //! The public face of the normal form.
 
 use zolotarev_core::internal::{check_weights, size_of};
-use zolotarev_core::{Error, Pattern, Scalar, Shape, SingleProcess, Space, Stencil};
+use zolotarev_core::{Error, Pattern, Scalar, Shape, Stencil};
 use zolotarev_kernels::zeros;
 
 use crate::border::Border;
 use crate::floating::{Side, ground};
 use crate::levels::rise;
 use crate::map::Map;
-use crate::residual::equilibrated_norms;
+use crate::residual::{equilibrated_norms, norm};
 use crate::rows::edit;
 use crate::{Entries, Floating, Imbalance, NormalOptions, Rewritten};
 
@@ -244,7 +244,7 @@ impl<T: Scalar> NormalForm<T> {
         };
         match equilibrated_norms(given, [r, b], empty) {
             [0.0, _] => 0.0,
-            [residual, 0.0] => residual / (&SingleProcess as &dyn Space).norm(u),
+            [residual, 0.0] => residual / norm(u),
             [residual, load] => residual / load,
         }
     }

@@ -29,6 +29,7 @@
 //! | ghost cells, and one-sided differences of up to four points | eliminated |
 //! | a first or last row and column that fix the mean by a multiplier | a floating part |
 //! | signs, and factors on the rows or columns of a Hermitian matrix | exactly Hermitian, with a positive diagonal |
+//! | factors on both rows and columns, as for a unit diagonal | rows that sum to about zero again |
 //! | factors on the rows of another matrix | about conservative: the columns sum to about zero |
 //!
 //! A grid stays a grid, and appears if only wide rows or a border hid it. Faces that hold nothing

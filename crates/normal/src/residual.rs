@@ -21,6 +21,10 @@ impl<'a, T: Scalar> Entries<'a, T> {
     }
 }
 
+pub(crate) fn norm<T: Scalar>(values: &[T]) -> f64 {
+    (&SingleProcess as &dyn Space).norm(values)
+}
+
 /// The 2-norms of `vectors`, with each entry divided by the 1-norm of its row, or by `empty` where
 /// that is zero.
 pub(crate) fn equilibrated_norms<T: Scalar>(
@@ -56,7 +60,7 @@ pub(crate) fn equilibrated_norms<T: Scalar>(
             {
                 *scaled = value / if norm > 0.0 { norm } else { empty };
             }
-            (&SingleProcess as &dyn Space).norm(&scaled)
+            norm(&scaled)
         })
     };
     let join = |a: [f64; 2], b: [f64; 2]| [a[0].hypot(b[0]), a[1].hypot(b[1])];

@@ -109,8 +109,8 @@ impl<'a, T: Scalar> Line<'a, T> {
         let (rows, mut factors) = (Rows::of(tight.entries()), Vec::new());
         let survey = Survey::of(&rows);
         if !survey.is_hermitian() {
-            let is_found =
-                may_be_hermitian(&survey) && symmetric::find(&rows, &mut factors, &mut Vec::new());
+            let is_found = may_be_hermitian(&survey)
+                && symmetric::find(&rows, false, &mut factors, &mut Vec::new());
             if !is_found && self.is_rough(&survey) || factors.iter().any(|f| f.re() < size_of(*f)) {
                 return None;
             }

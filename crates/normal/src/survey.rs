@@ -49,7 +49,7 @@ survey! {
     negative,
     /// Rows that differ from their columns.
     skew,
-    /// Skew rows that sum to zero, as their columns do.
+    /// Skew rows that have the same sum as their columns.
     skew_conservative,
     /// Rows with a coupling that is not returned, or the other way round.
     one_way,
@@ -70,8 +70,9 @@ survey! {
     /// The norms of the coupled rows, and of the others that are not empty.
     norms,
     lone_norms,
-    /// The diagonals of the coupled rows.
+    /// The diagonals of the coupled rows, and the sums of the sizes of their couplings.
     diagonals,
+    couplings,
     /// The diagonal over the couplings, where neither is zero.
     dominance,
 }
@@ -231,7 +232,7 @@ impl Survey {
         add(&mut self.positive, is_coupled & (diagonal.re() > 0.0));
         add(&mut self.negative, is_coupled & is_negative);
         add(&mut self.skew, is_skew);
-        add(&mut self.skew_conservative, is_skew & is_tight);
+        add(&mut self.skew_conservative, is_skew & vanishes(row - column.0, couplings + column.1));
         add(&mut self.one_way, is_one_way);
         add(&mut self.tight, is_tight);
         add(&mut self.tight_rows_only, row_is_tight & !column_is_tight);
@@ -244,6 +245,7 @@ impl Survey {
         self.norms.include_if(is_coupled, level(size + couplings));
         self.lone_norms.include_if(!is_coupled & has_diagonal, level(size));
         self.diagonals.include_if(is_coupled, level(size));
+        self.couplings.include_if(is_coupled, level(couplings));
         self.dominance
             .include_if(is_coupled & has_diagonal, level(size).wrapping_sub(level(couplings)));
     }

@@ -70,9 +70,10 @@ fn candidates(order: usize, distances: &BTreeSet<usize>) -> Vec<Vec<usize>> {
 /// The periodic axes and the pattern with which every sampled entry couples two neighbours.
 fn fit(extents: &[usize], sample: &[(usize, usize)]) -> Option<(Shape, Pattern)> {
     let (mut shape, mut pattern) = (Shape::new(extents).ok()?, Pattern::Star);
+    let mut axial = [0; 3];
     for &(row, column) in sample {
         let (from, to) = (shape.node(row), shape.node(column));
-        let mut moves = 0;
+        let (mut moves, mut along) = (0, 0);
         for &axis in shape.axes() {
             match from[axis.index()].abs_diff(to[axis.index()]) {
                 0 => continue,
@@ -80,11 +81,16 @@ fn fit(extents: &[usize], sample: &[(usize, usize)]) -> Option<(Shape, Pattern)>
                 far if far + 1 == shape.extent(axis) => shape = shape.with_periodic(axis),
                 _ => return None,
             }
-            moves += 1;
+            (moves, along) = (moves + 1, axis.index());
         }
         if moves > 1 {
             pattern = Pattern::Box;
+        } else {
+            axial[along] += 1;
         }
     }
-    Some((shape, pattern))
+    // A line folded into rows of two or three nodes has room for a few entries that reach that far,
+    // but its neighbours then lie in the corners, and hardly any along the next axis.
+    let is_folded = |a: usize| (2..=3).contains(&extents[a - 1]) && 3 * axial[a] < axial[a - 1];
+    (pattern == Pattern::Star || !(1..extents.len()).any(is_folded)).then_some((shape, pattern))
 }

@@ -49,3 +49,16 @@ fn only_an_entry_other_than_zero_hides_the_grid() {
     };
     assert!(with_stray(1.0).is_none() && with_stray(0.0).as_ref() == Some(&stencil));
 }
+
+#[test]
+fn a_few_wide_rows_do_not_fold_a_line_into_a_plane() {
+    let stencil = masked(Shape::new(&[12, 18]).unwrap(), Pattern::Star, |_| true).to_sparse();
+    for (stride, firsts) in [(1, (0..18).map(|j| 12 * j).collect()), (12, Vec::from_iter(0..12))] {
+        for reach in [2, 3] {
+            let wide = firsts.iter().map(|&row| (row, row + reach * stride, 0.5));
+            let triplets: Vec<_> = stencil.entries().chain(wide).collect();
+            let found = Stencil::detect(&SparseMatrix::from_triplets(12 * 18, &triplets).unwrap());
+            assert_eq!(found.map(|found| found.shape()), None);
+        }
+    }
+}

@@ -10,9 +10,13 @@ use crate::levels::{OCTAVE, level, rise};
 use crate::rows::{Rows, reset};
 use crate::survey::Survey;
 
-/// A diagonal that outweighs its row's couplings by this much is a penalty. A milder one stays in
-/// the matrix, where it does no harm.
+/// A diagonal that outweighs its row's couplings by this much is a penalty, if it outweighs those
+/// of all other rows too. A milder one stays in the matrix, where it does no harm.
 pub(crate) const PENALTY: f64 = 1e4;
+
+/// One that outweighs them by this much is a penalty in any case. Media of high contrast have rows
+/// in between by chance, and eliminating those would cost a copy and a round of refinement.
+const SURE_PENALTY: f64 = 1e10;
 
 /// Rows without couplings may stay if their sizes are within this factor of the others'.
 const HARMLESS: f64 = 1e3;
@@ -47,9 +51,7 @@ impl Elimination {
         survey: &Survey,
         with_relations: bool,
     ) -> bool {
-        // Scaled columns make some rows look dominant, and as many others the opposite.
-        let penalty = rise(PENALTY).saturating_sub(survey.dominance.low.min(0).saturating_mul(2));
-        let may_have_penalties = survey.dominance.high >= penalty;
+        let may_have_penalties = is_penalty(survey, survey.diagonals.high, survey.dominance.high);
         let is_needed = survey.empty > 0 || lone_rows_do_harm(survey);
         let has_bare_face = !survey.is_connected() && relations::has_bare_face(rows);
         let may_have_relations =
@@ -61,7 +63,7 @@ impl Elimination {
         reset(&mut self.kinds, rows.order());
         for_each_chunk(&mut self.kinds, ROWS_PER_TASK, &|chunk, kinds| {
             for (i, kind) in (chunk * ROWS_PER_TASK..).zip(kinds) {
-                *kind = kind_of(rows, i, penalty);
+                *kind = kind_of(rows, survey, i);
             }
         });
         self.dependents.clear();
@@ -115,12 +117,21 @@ fn lone_rows_do_harm(survey: &Survey) -> bool {
             || lone.high > others.high.saturating_add(rise(HARMLESS)))
 }
 
+/// Judges a diagonal by its level, and by how far that is above its row's couplings.
 #[inline(always)]
-fn kind_of<T: Scalar>(rows: &Rows<'_, T>, i: usize, penalty: i32) -> Kind {
+fn is_penalty(survey: &Survey, diagonal: i32, dominance: i32) -> bool {
+    // Scaled columns make some rows look dominant, and as many others the opposite.
+    let dominance = dominance.saturating_add(survey.dominance.low.min(0).saturating_mul(2));
+    let is_heavy = diagonal.saturating_sub(survey.couplings.high) >= rise(PENALTY);
+    dominance >= rise(if is_heavy { PENALTY } else { SURE_PENALTY })
+}
+
+#[inline(always)]
+fn kind_of<T: Scalar>(rows: &Rows<'_, T>, survey: &Survey, i: usize) -> Kind {
     let (diagonal, couplings) = (size_of(rows.diagonal(i)), rows.sums(i).1);
     if couplings == 0.0 {
         return if diagonal == 0.0 { Kind::Empty } else { Kind::Fixed };
-    } else if level(diagonal) - level(couplings) < penalty {
+    } else if !is_penalty(survey, level(diagonal), level(diagonal) - level(couplings)) {
         return Kind::Free;
     }
     // Leaving the couplings out changes `aⱼⱼ` by `aⱼᵢ aᵢⱼ / aᵢᵢ`, which must be small beside it.

@@ -96,17 +96,6 @@ impl Elimination {
         numbers: &mut Vec<u32>,
     ) -> Option<Rewritten<T>> {
         let order = rows.order();
-        if !self.dependents.is_empty() {
-            let placeholder = self.placeholder(rows);
-            let in_place = assemble(order, |i, row| match self.kinds[i].is_free() {
-                true => self.remaining_row(rows, i, row),
-                false => row.push((i, placeholder)),
-            })?;
-            if let Some(stencil) = Stencil::detect(&in_place) {
-                return self.write_stencil(&Rows::of(Entries::Stencil(&stencil)), spare);
-            }
-        }
-
         let free = || (0..order).filter(|&i| self.kinds[i].is_free());
         reset(numbers, order);
         free().zip(0..).for_each(|(i, number)| numbers[i] = number);
@@ -120,7 +109,21 @@ impl Elimination {
             Rewritten::Sparse(spare) => spare.order() == kept && refill(spare, fill),
             _ => false,
         };
-        spare.take_if(takes_them).or_else(|| assemble(kept, fill).map(Rewritten::on_grid))
+        let dropped =
+            spare.take_if(takes_them).or_else(|| assemble(kept, fill).map(Rewritten::on_grid))?;
+        if self.dependents.is_empty() || matches!(dropped, Rewritten::Stencil(_)) {
+            return Some(dropped);
+        }
+
+        let placeholder = self.placeholder(rows);
+        let in_place = assemble(order, |i, row| match self.kinds[i].is_free() {
+            true => self.remaining_row(rows, i, row),
+            false => row.push((i, placeholder)),
+        })?;
+        match Stencil::detect(&in_place) {
+            Some(stencil) => self.write_stencil(&Rows::of(Entries::Stencil(&stencil)), spare),
+            None => Some(dropped),
+        }
     }
 
     /// Pushes the entries of a free row, the diagonal first. A column may come more than once.

@@ -1,14 +1,15 @@
 //! Factors for the rows of a matrix that none make Hermitian.
 //!
 //! Dividing each row by its diagonal forgets whatever factors it had. Where coefficients are smooth
-//! that is also about conservative: the columns sum to about zero.
+//! that is also about conservative: the columns sum to about zero. Where they jump it is not, and
+//! the factors then come from the near-null vector of the adjoint.
 
 use zolotarev_core::Scalar;
 use zolotarev_core::internal::size_of;
 
 use crate::levels::rise;
 use crate::rows::{Rows, reset};
-use crate::survey::{Survey, WALL};
+use crate::survey::{ROUGH, Survey, WALL};
 
 /// Diagonals that differ by more than this are looked into, however smoothly they vary.
 const WIDE: f64 = 1e8;
@@ -61,4 +62,24 @@ fn defect<T: Scalar>(rows: &Rows<'_, T>, factor: impl Fn(usize) -> T) -> f64 {
         }
     };
     (0..rows.order()).map(of_column).sum()
+}
+
+/// Whether columns fall short of diagonal dominance along a line or a surface inside the domain.
+/// Those beside a doubled row at a wall, or at a point where the flow stagnates, do no harm.
+pub(super) fn has_interface<T: Scalar>(rows: &Rows<'_, T>) -> bool {
+    let degree = |i: usize| {
+        let mut degree = 0;
+        rows.links(i, |_, _, _| degree += 1);
+        degree
+    };
+    let is_rough = |&j: &usize| {
+        let mut sum = rows.diagonal(j);
+        rows.links(j, |_, _, back| sum += back);
+        -sum.re() > ROUGH * size_of(rows.diagonal(j)) && {
+            let (own, mut is_inner) = (degree(j), true);
+            rows.links(j, |i, _, _| is_inner &= degree(i) == own);
+            is_inner
+        }
+    };
+    4 * (0..rows.order()).filter(is_rough).count() >= rows.order().isqrt().max(4)
 }

@@ -4,12 +4,14 @@
 //! that rows and columns sum to about zero. Conjugate gradients need symmetry. A matrix that has
 //! all this is left alone.
 
+mod aggregation;
 pub(crate) mod conservative;
+mod near_null;
 pub(crate) mod symmetric;
 
 use zolotarev_core::Scalar;
 
-use crate::rows::edit;
+use crate::rows::{Rows, edit};
 use crate::stage::Stage;
 use crate::survey::Survey;
 
@@ -18,13 +20,15 @@ use crate::survey::Survey;
 pub(crate) struct Scales<T> {
     /// Whether `R` has a further factor -1.
     pub(crate) is_negated: bool,
+    /// Whether `C` holds the result of an iteration, so that null vectors have its errors.
+    pub(crate) is_iterated: bool,
     pub(crate) rows: Vec<T>,
     pub(crate) columns: Vec<T>,
 }
 
 impl<T: Scalar> Scales<T> {
     pub(crate) fn clear(&mut self) {
-        self.is_negated = false;
+        (self.is_negated, self.is_iterated) = (false, false);
         self.rows.clear();
         self.columns.clear();
     }
@@ -53,21 +57,58 @@ impl<T: Scalar> Scales<T> {
                 edit(matrix, |_, values| values.iter_mut().for_each(|v| *v = -*v))
             });
         }
-        if may_be_hermitian(&stage.survey) && symmetric::find(&stage.rows(), &mut self.rows, queue)
-        {
-            if stage.survey.tight_columns_only > stage.survey.tight_rows_only {
-                // It is the columns that were scaled. If `R A` is Hermitian, so is `A R⁻*`.
-                std::mem::swap(&mut self.rows, &mut self.columns);
-                self.columns.iter_mut().for_each(|factor| *factor = factor.conj().inverse());
+        let mut is_hermitian = stage.survey.is_hermitian();
+        if may_be_hermitian(&stage.survey) {
+            // The side on which the sums vanish is the one that was not scaled.
+            let is_on_columns = stage.survey.tight_columns_only > stage.survey.tight_rows_only;
+            let factors = if is_on_columns { &mut self.columns } else { &mut self.rows };
+            if symmetric::find(&stage.rows(), is_on_columns, factors, queue) {
+                is_hermitian = true;
+                scale(stage, &self.rows, &self.columns);
             }
-            scale(stage, &self.rows, &self.columns, true);
         }
-        if !stage.survey.is_hermitian()
-            && conservative::find(&stage.rows(), &stage.survey, &mut self.rows)
+        if near_null::is_hidden(&stage.survey, is_hermitian)
+            && let Some(factors) = near_null::find(&stage.rows(), is_hermitian, true).map(widened)
         {
-            scale(stage, &self.rows, &[], false);
+            self.is_iterated = true;
+            self.compose(stage, if is_hermitian { &factors } else { &[] }, &factors);
+        }
+        if !is_hermitian {
+            self.make_conservative(stage);
+        } else if !self.rows.is_empty() || !self.columns.is_empty() {
+            stage.change(|matrix| edit(matrix, symmetric::make_exact));
         }
     }
+
+    fn make_conservative(&mut self, stage: &mut Stage<'_, T>) {
+        if conservative::find(&stage.rows(), &stage.survey, &mut self.rows) {
+            scale(stage, &self.rows, &[]);
+        }
+        // A unit diagonal is not conservative where the coefficients jump.
+        let survey = stage.survey;
+        if survey.rough > 0
+            && near_null::has_even_diagonal(&survey)
+            && conservative::has_interface(&stage.rows())
+        {
+            let adjoint = stage.rows().entries.adjoint();
+            if let Some(factors) = near_null::find(&Rows::of(adjoint.entries()), false, false) {
+                self.compose(stage, &widened(factors), &[]);
+            }
+        }
+    }
+
+    /// Applies further factors.
+    fn compose(&mut self, stage: &mut Stage<'_, T>, rows: &[T], columns: &[T]) {
+        for (own, more) in [(&mut self.rows, rows), (&mut self.columns, columns)] {
+            own.resize(own.len().max(more.len()), T::ONE);
+            own.iter_mut().zip(more).for_each(|(own, &more)| *own *= more);
+        }
+        scale(stage, rows, columns);
+    }
+}
+
+fn widened<T: Scalar>(factors: Vec<f64>) -> Vec<T> {
+    factors.into_iter().map(T::from).collect()
 }
 
 /// Whether factors on the rows might make a matrix Hermitian with a positive diagonal, unless it is
@@ -75,11 +116,11 @@ impl<T: Scalar> Scales<T> {
 pub(crate) fn may_be_hermitian(survey: &Survey) -> bool {
     match survey.is_hermitian() {
         true => survey.negative > 0,
-        false => 2 * u64::from(survey.skew_conservative) < survey.skew.into(),
+        false => 4 * u64::from(survey.skew_conservative) < survey.skew.into(),
     }
 }
 
-fn scale<T: Scalar>(stage: &mut Stage<'_, T>, rows: &[T], columns: &[T], is_hermitian: bool) {
+fn scale<T: Scalar>(stage: &mut Stage<'_, T>, rows: &[T], columns: &[T]) {
     let factor = |factors: &[T], i: usize| factors.get(i).copied().unwrap_or(T::ONE);
     stage.change(|matrix| {
         edit(matrix, |layout, values| {
@@ -88,9 +129,6 @@ fn scale<T: Scalar>(stage: &mut Stage<'_, T>, rows: &[T], columns: &[T], is_herm
                     |at: usize, j| values[at] = factor(rows, i) * values[at] * factor(columns, j);
                 layout.diagonal(i).into_iter().for_each(|at| scale(at, i));
                 layout.slots(i, |slot| scale(slot.at, slot.column));
-            }
-            if is_hermitian {
-                symmetric::make_exact(layout, values);
             }
         });
     });

@@ -12,7 +12,7 @@ use zolotarev_core::internal::{mirrors, size_of};
 
 use crate::elimination::quotient;
 use crate::levels::{Span, level, rise, size_at};
-use crate::rows::{Layout, Rows, reset};
+use crate::rows::{Layout, Rows, reset, vanishes};
 
 /// The mismatch that rounding along the two paths to a link may leave.
 const DRIFT: f64 = 1e-10;
@@ -24,9 +24,11 @@ const STEEP_CONTRAST: f64 = 1e12;
 const MAX_CONTRAST: f64 = 1e24;
 
 /// Finds the `factors`, which also make the diagonal positive and about 1 in each connected part.
-/// `queue` is workspace.
+/// They are for the columns if `is_on_columns`: if `R A` is Hermitian, so is `A R⁻*`. `queue` is
+/// workspace.
 pub(crate) fn find<T: Scalar>(
     rows: &Rows<'_, T>,
+    is_on_columns: bool,
     factors: &mut Vec<T>,
     queue: &mut Vec<u32>,
 ) -> bool {
@@ -34,8 +36,9 @@ pub(crate) fn find<T: Scalar>(
         return false;
     }
     reset(factors, rows.order());
+    let mut search = Search { rows, is_on_columns, factors, part: queue };
     let found = (0..rows.order())
-        .all(|root| factors[root] != T::ZERO || spread(rows, root, factors, queue).is_some());
+        .all(|root| search.factors[root] != T::ZERO || search.settle(root).is_some());
     if !found {
         factors.clear();
     }
@@ -67,86 +70,108 @@ fn squares_close<T: Scalar>(rows: &Rows<'_, T>) -> bool {
     })
 }
 
-/// Gives factors to the connected part of `root`, breadth first.
-fn spread<T: Scalar>(
-    rows: &Rows<'_, T>,
-    root: usize,
-    factors: &mut [T],
-    queue: &mut Vec<u32>,
-) -> Option<()> {
-    let diagonal = rows.diagonal(root);
-    factors[root] =
-        if diagonal == T::ZERO && rows.sums(root).1 == 0.0 { T::ONE } else { diagonal.inverse() };
-    queue.clear();
-    queue.push(root as u32);
-    let (mut next, mut depth, mut layer_end) = (0, 0, 1);
-    let (mut sizes, mut levels) = (Span::default(), 0);
-    while let Some(i) = queue.get(next).map(|&i| i as usize) {
-        if next == layer_end {
-            (depth, layer_end) = (depth + 1, queue.len());
+struct Search<'a, T> {
+    rows: &'a Rows<'a, T>,
+    is_on_columns: bool,
+    /// Zero where not yet known, and for the rows until a part is settled.
+    factors: &'a mut [T],
+    /// The connected part that is being searched.
+    part: &'a mut Vec<u32>,
+}
+
+impl<T: Scalar> Search<'_, T> {
+    /// Gives factors to the connected part of `root`, breadth first.
+    fn settle(&mut self, root: usize) -> Option<()> {
+        let diagonal = self.rows.diagonal(root);
+        self.factors[root] = if diagonal == T::ZERO { T::ONE } else { diagonal.inverse() };
+        self.part.clear();
+        self.part.push(root as u32);
+        let (mut next, mut depth, mut layer_end) = (0, 0, 1);
+        let (mut heights, mut sum) = (Span::default(), 0);
+        while let Some(&i) = self.part.get(next) {
+            if next == layer_end {
+                (depth, layer_end) = (depth + 1, self.part.len());
+            }
+            next += 1;
+            let height = self.spread_from(i as usize)?;
+            heights.include_if(true, height);
+            sum += i64::from(height);
+            (heights.width() <= rise(MAX_CONTRAST)).then_some(())?;
         }
-        next += 1;
-        let (factor, diagonal) = (factors[i], rows.diagonal(i));
-        let (scaled, mut size) = (factor * diagonal, 0.0);
+        if heights.width() > rise(MILD_CONTRAST) && self.is_drift(heights.width(), depth) {
+            return None;
+        }
+
+        let unit = size_at((sum / self.part.len() as i64) as i32);
+        self.part.iter().try_for_each(|&i| {
+            let factor = &mut self.factors[i as usize];
+            *factor = if self.is_on_columns { factor.conj().inverse() } else { *factor } / unit;
+            size_of(*factor).is_normal().then_some(())
+        })
+    }
+
+    /// Passes the factor of row `i` on to its neighbours, or checks theirs. Returns its height.
+    #[inline(always)]
+    fn spread_from(&mut self, i: usize) -> Option<i32> {
+        let (rows, factor, diagonal) = (self.rows, self.factors[i], self.rows.diagonal(i));
+        let (scaled, mut sizes) = (factor * diagonal, [0.0; 2]);
         let mut holds = factor.is_finite() && scaled.re() >= (1.0 - DRIFT) * size_of(scaled);
         rows.links(i, |j, entry, back| {
-            size += size_of(factor * entry);
+            sizes = [sizes[0] + size_of(entry), sizes[1] + size_of(back)];
             if mirrors(entry, T::ZERO, [diagonal; 2])
                 && mirrors(back, T::ZERO, [rows.diagonal(j); 2])
             {
                 // An entry that cancelled in the assembly has no digits to give.
-            } else if factors[j] == T::ZERO {
-                factors[j] = quotient((factor * entry).conj(), back);
-                holds &= factors[j] != T::ZERO;
-                queue.push(j as u32);
+            } else if self.factors[j] == T::ZERO {
+                self.factors[j] = quotient((factor * entry).conj(), back);
+                holds &= self.factors[j] != T::ZERO;
+                self.part.push(j as u32);
             } else {
-                let (entry, back) = (factor * entry, factors[j] * back);
+                let (entry, back) = (factor * entry, self.factors[j] * back);
                 holds &= size_of(entry - back.conj()) <= DRIFT * size_of(entry)
-                    || mirrors(entry, back, [scaled, factors[j] * rows.diagonal(j)]);
+                    || mirrors(entry, back, [scaled, self.factors[j] * rows.diagonal(j)]);
             }
         });
-        sizes.include_if(size > 0.0, level(size));
-        levels += i64::from(level(if size > 0.0 { size } else { 1.0 }));
-        let has_diagonal = diagonal != T::ZERO || size == 0.0;
-        (holds && has_diagonal && sizes.width() <= rise(MAX_CONTRAST)).then_some(())?;
+        (holds && diagonal != T::ZERO).then(|| self.height(i, sizes))
     }
-    if sizes.width() > rise(MILD_CONTRAST) && is_drift(rows, factors, queue, sizes.width(), depth) {
-        return None;
-    }
-    let unit = size_at((levels / queue.len() as i64) as i32);
-    queue.iter().for_each(|&i| factors[i as usize] /= unit);
-    queue
-        .iter()
-        .all(|&i| factors[i as usize].is_finite() && factors[i as usize] != T::ZERO)
-        .then_some(())
-}
 
-/// Whether the rows of a part, which is `depth` links across, get their `range` of levels from
-/// small steps that are everywhere and seldom turn back. In a uniform flow the typical step times
-/// the depth is the range. It is far less in a medium with jumps, and far more in a rough one.
-fn is_drift<T: Scalar>(
-    rows: &Rows<'_, T>,
-    factors: &[T],
-    part: &[u32],
-    range: i32,
-    depth: usize,
-) -> bool {
-    let height = |i: usize| level(size_of(factors[i]) * rows.sums(i).1);
-    let mean_step = |&i: &u32| {
-        let (own, mut count, mut sum) = (height(i as usize), 0, 0.0);
-        rows.couplings(i as usize, |j, _| {
-            (count, sum) = (count + 1, sum + f64::from(height(j).abs_diff(own)));
-        });
-        sum / f64::from(count.max(1))
-    };
-    let mut steps: Vec<f64> =
-        part.iter().step_by(part.len().div_ceil(1000)).map(mean_step).collect();
-    steps.sort_by(f64::total_cmp);
-    let step = steps[steps.len() / 2];
-    let straightness = if range > rise(STEEP_CONTRAST) { 0.1 } else { 0.45 };
-    let (range, across) = (f64::from(range), step * depth as f64);
-    across > 0.5 * f64::from(rise(MILD_CONTRAST))
-        && range >= (straightness * across).max(6.0 * step)
+    /// The level of the couplings of row `i` in the Hermitian matrix, given the `sizes` of those of
+    /// its row and its column. The diagonal would bring in penalties, and serves only without them.
+    #[inline(always)]
+    fn height(&self, i: usize, sizes: [f64; 2]) -> i32 {
+        let size = sizes[usize::from(self.is_on_columns)];
+        let size = if size > 0.0 { size } else { size_of(self.rows.diagonal(i)) };
+        let factor = size_of(self.factors[i]);
+        level(if self.is_on_columns { size / factor } else { size * factor })
+    }
+
+    /// Whether the part, which is `depth` links across, gets its `range` of heights from small steps
+    /// that are everywhere and seldom turn back. In a uniform flow the typical step times the depth
+    /// is the range. It is far less in a medium with jumps, and far more in a rough one.
+    fn is_drift(&self, range: i32, depth: usize) -> bool {
+        let height = |i: usize| {
+            let mut sizes = [0.0; 2];
+            self.rows.links(i, |_, a, b| sizes = [sizes[0] + size_of(a), sizes[1] + size_of(b)]);
+            self.height(i, sizes)
+        };
+        let (mut steps, mut peaks) = (Vec::new(), 0);
+        for &i in self.part.iter().step_by(self.part.len().div_ceil(1000)) {
+            let (own, mut count, mut sum, mut is_peak) = (height(i as usize), 0, 0.0, true);
+            self.rows.couplings(i as usize, |j, _| {
+                (count, sum) = (count + 1, sum + f64::from(height(j).abs_diff(own)));
+                is_peak &= height(j) < own;
+            });
+            steps.push(sum / f64::from(count.max(1)));
+            peaks += usize::from(is_peak);
+        }
+        steps.sort_by(f64::total_cmp);
+        let (step, is_steep) = (steps[steps.len() / 2], range > rise(STEEP_CONTRAST));
+        let (range, across) = (f64::from(range), step * depth as f64);
+        let straightness = if is_steep { 0.1 } else { 0.45 };
+        (is_steep || 16 * peaks <= steps.len().max(16))
+            && across > 0.5 * f64::from(rise(MILD_CONTRAST))
+            && range >= (straightness * across).max(6.0 * step)
+    }
 }
 
 /// Makes a matrix that is Hermitian but for rounding exactly so, and keeps the sum of each row.
@@ -162,6 +187,11 @@ pub(crate) fn make_exact<T: Scalar>(layout: &Layout, values: &mut [T]) {
                 values[slot.at] = back;
             }
         });
-        values[diagonal] = T::from(values[diagonal].re());
+        let (mut sum, mut size) = (T::ZERO, 0.0);
+        layout.slots(i, |slot| {
+            (sum, size) = (sum + values[slot.at], size + size_of(values[slot.at]))
+        });
+        let is_tight = vanishes(values[diagonal] + sum, size_of(values[diagonal]) + size);
+        values[diagonal] = T::from(if is_tight { -sum } else { values[diagonal] }.re());
     }
 }

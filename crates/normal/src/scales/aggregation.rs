@@ -1,0 +1,208 @@
+//! Positive solutions of `A z = f` for a matrix that is nearly an M-matrix, in any scaling.
+//!
+//! Gauss-Seidel sweeps alternate with corrections that multiply `z` by one factor on each pair of
+//! unknowns, each pair of pairs, and so on (Horton and Leutenegger, 1994). Such a correction needs
+//! no idea of what a smooth vector looks like, which is the very thing that is sought.
+
+/// The group of an unknown that has no links, or the coarse place of a link within a group.
+const NONE: u32 = u32::MAX;
+
+/// The equations `leakᵢ zᵢ + Σ weightᵢⱼ (zᵢ - zⱼ) = sourceᵢ`. In this form the small leak of a large
+/// group is not lost to cancellation.
+#[derive(Default)]
+pub(super) struct Level {
+    starts: Vec<usize>,
+    columns: Vec<u32>,
+    weights: Vec<f64>,
+    pub(super) leak: Vec<f64>,
+    pub(super) source: Vec<f64>,
+    pub(super) z: Vec<f64>,
+    /// The next level, with the group of each unknown and the place of each link in it.
+    coarser: Option<(Box<Level>, Vec<u32>, Vec<u32>)>,
+}
+
+impl Level {
+    /// The level with `z = 1`, and no leak or source. `links(i, push)` gives each `(j, weight)`.
+    pub(super) fn new(
+        order: usize,
+        mut links: impl FnMut(usize, &mut dyn FnMut(usize, f64)),
+    ) -> Self {
+        let (leak, source, z) = (vec![0.0; order], vec![0.0; order], vec![1.0; order]);
+        let mut level = Self { starts: vec![0], leak, source, z, ..Self::default() };
+        for i in 0..order {
+            links(i, &mut |j, weight| {
+                level.columns.push(j as u32);
+                level.weights.push(weight);
+            });
+            level.starts.push(level.columns.len());
+        }
+        level
+    }
+
+    /// Each link of row `i` as `(place, column, weight)`.
+    #[inline(always)]
+    fn links(&self, i: usize) -> impl Iterator<Item = (usize, usize, f64)> {
+        let range = self.starts[i]..self.starts[i + 1];
+        let entries = self.columns[range.clone()].iter().zip(&self.weights[range.clone()]);
+        range.zip(entries).map(|(at, (&j, &weight))| (at, j as usize, weight))
+    }
+
+    pub(super) fn diagonal(&self, i: usize) -> f64 {
+        self.links(i).fold(self.leak[i], |sum, link| sum + link.2)
+    }
+
+    /// `(A z)ᵢ`.
+    #[inline(always)]
+    pub(super) fn row_sum(&self, i: usize) -> f64 {
+        let z = self.z[i];
+        self.links(i).fold(self.leak[i] * z, |sum, (_, j, weight)| sum + weight * (z - self.z[j]))
+    }
+
+    /// Takes `z` into the columns, and into the rows if that keeps them symmetric, and returns it.
+    pub(super) fn absorb(&mut self, is_symmetric: bool) -> Vec<f64> {
+        for i in 0..self.z.len() {
+            let left = if is_symmetric { self.z[i] } else { 1.0 };
+            (self.leak[i], self.source[i]) = (left * self.row_sum(i), left * self.source[i]);
+            for at in self.starts[i]..self.starts[i + 1] {
+                self.weights[at] *= left * self.z[self.columns[at] as usize];
+            }
+        }
+        let ones = vec![1.0; self.z.len()];
+        std::mem::replace(&mut self.z, ones)
+    }
+
+    /// A sweep each way. Links of the wrong sign join the diagonal, so that `z` stays positive.
+    pub(super) fn relax(&mut self) {
+        for i in (0..self.z.len()).chain((0..self.z.len()).rev()) {
+            let (mut gain, mut loss, mut diagonal) = (self.source[i], 0.0, self.leak[i]);
+            for (_, j, weight) in self.links(i) {
+                diagonal += weight;
+                if weight >= 0.0 { gain += weight * self.z[j] } else { loss -= weight * self.z[j] }
+            }
+            if loss > 0.0 {
+                diagonal += loss / self.z[i];
+            }
+            if gain > 0.0 && diagonal > 0.0 {
+                self.z[i] = gain / diagonal;
+            }
+        }
+    }
+
+    /// One cycle, which returns `false` if it shows a symmetric matrix to be indefinite.
+    ///
+    /// A correction in steps has too much energy, and so comes out too small. A bold cycle makes up
+    /// for that, but may overshoot where the steps are right, as around an island.
+    pub(super) fn cycle(&mut self, is_symmetric: bool, is_bold: bool, depth: usize) -> bool {
+        self.relax();
+        if self.columns.is_empty() {
+            return true;
+        }
+        let (mut coarse, groups, places) = self.coarser.take().unwrap_or_else(|| self.coarsen());
+        let mut is_definite = self.restrict(&mut coarse, &groups, &places, is_symmetric);
+        // Two halvings at least quarter the work, so this much repetition doubles it at most.
+        for _ in 0..1 + depth % 2 {
+            is_definite = is_definite && coarse.cycle(is_symmetric, is_bold, depth + 1);
+        }
+        for (z, &group) in self.z.iter_mut().zip(&groups).filter(|pair| *pair.1 != NONE) {
+            let factor = coarse.z[group as usize];
+            *z *= factor * if is_bold { factor.sqrt().sqrt().sqrt().clamp(0.8, 1.25) } else { 1.0 };
+        }
+        self.coarser = Some((coarse, groups, places));
+        self.relax();
+        is_definite
+    }
+
+    /// Sums the equations of each group, weighted by `z` if that keeps them symmetric.
+    fn restrict(
+        &self,
+        coarse: &mut Self,
+        groups: &[u32],
+        places: &[u32],
+        is_symmetric: bool,
+    ) -> bool {
+        for values in [&mut coarse.weights, &mut coarse.leak, &mut coarse.source] {
+            values.fill(0.0);
+        }
+        coarse.z.fill(1.0);
+        for (i, group) in groups.iter().enumerate().filter(|pair| *pair.1 != NONE) {
+            let (group, left) = (*group as usize, if is_symmetric { self.z[i] } else { 1.0 });
+            coarse.leak[group] += left * self.row_sum(i);
+            coarse.source[group] += left * self.source[i];
+            for (at, j, weight) in self.links(i) {
+                let weight = left * weight * self.z[j];
+                if places[at] != NONE {
+                    coarse.weights[places[at] as usize] += weight;
+                } else if groups[j] == NONE {
+                    // An unknown without links keeps its value, and so acts as a wall.
+                    coarse.leak[group] += weight;
+                    coarse.source[group] += weight;
+                }
+            }
+        }
+        let is_positive = |i: usize| coarse.source[i] == 0.0 || coarse.diagonal(i) > 0.0;
+        !is_symmetric || (0..coarse.z.len()).all(is_positive)
+    }
+
+    /// Pairs each unknown with its strongest free neighbour, or else adds it to the group of its
+    /// strongest. Strength is measured so that no scaling of a symmetric matrix changes it.
+    fn coarsen(&self) -> (Box<Self>, Vec<u32>, Vec<u32>) {
+        let (mut groups, mut count) = (vec![NONE; self.z.len()], 0);
+        for i in 0..self.z.len() {
+            let (mut strongest, mut free) = ((f64::MIN, None), (f64::MIN, None));
+            for (_, j, weight) in self.links(i).filter(|link| groups[i] == NONE && link.1 != i) {
+                let strength = weight / self.diagonal(j).abs().max(f64::MIN_POSITIVE).sqrt();
+                if strength > strongest.0 {
+                    strongest = (strength, Some(j));
+                }
+                // Among equals the first wins, which keeps the groups of a grid in line.
+                if groups[j] == NONE && strength > free.0 + 0.05 * free.0.abs() {
+                    free = (strength, Some(j));
+                }
+            }
+            let Some(j) = free.1.filter(|_| free.0 >= 0.5 * strongest.0).or(strongest.1) else {
+                continue;
+            };
+            if groups[j] == NONE {
+                (groups[j], count) = (count, count + 1);
+            }
+            groups[i] = groups[j];
+        }
+
+        let mut members: Vec<u32> =
+            (0..self.z.len() as u32).filter(|&i| groups[i as usize] != NONE).collect();
+        members.sort_by_key(|&i| groups[i as usize]);
+        let mut members = members.chunk_by(|&a, &b| groups[a as usize] == groups[b as usize]);
+        // For each group, the last row that was linked to it, and the place of that link.
+        let (mut places, mut last, mut links) =
+            (vec![NONE; self.columns.len()], vec![(NONE, 0); count as usize], 0);
+        let coarse = Self::new(count as usize, |group, push| {
+            for &i in members.next().unwrap_or_default() {
+                for (at, j, _) in self.links(i as usize) {
+                    let other = groups[j];
+                    if other != NONE && other != group as u32 {
+                        if last[other as usize].0 != group as u32 {
+                            (last[other as usize], links) = ((group as u32, links), links + 1);
+                            push(other as usize, 0.0);
+                        }
+                        places[at] = last[other as usize].1;
+                    }
+                }
+            }
+        });
+        (Box::new(coarse), groups, places)
+    }
+
+    /// The connected part of each unknown, once a cycle has run, and a bound on those numbers.
+    pub(super) fn parts(&self) -> (Vec<u32>, u32) {
+        let (coarse, mut count) =
+            self.coarser.as_ref().map_or((vec![], 0), |coarser| coarser.0.parts());
+        let part = |i: usize| match self.coarser.as_ref().map_or(NONE, |coarser| coarser.1[i]) {
+            NONE => {
+                count += 1;
+                count - 1
+            }
+            group => coarse[group as usize],
+        };
+        ((0..self.z.len()).map(part).collect(), count)
+    }
+}
