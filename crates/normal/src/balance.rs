@@ -4,6 +4,7 @@ use std::cell::LazyCell;
 
 use zolotarev_core::internal::size_of;
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::internal::collected;
 
 use crate::elimination::{Kind, quotient};
 use crate::floating::Side;
@@ -88,7 +89,7 @@ impl<T: Scalar> Map<T> {
         // An empty row has no scale, so it is compared with the given rows that are equations.
         let norms = LazyCell::new(|| {
             let unscaled = |(k, &value)| quotient(value, self.scales.row(k));
-            (typical(&rhs.iter().enumerate().map(unscaled).collect::<Vec<_>>()), norm(b))
+            (typical(&collected(rhs.iter().enumerate().map(unscaled))), norm(b))
         });
         let imbalance = |first: usize| Imbalance {
             first,
@@ -98,7 +99,7 @@ impl<T: Scalar> Map<T> {
             share_of_whole: b[first].abs() / norms.1,
             excess: (None, b[first].into()),
         };
-        sources.filter(|&i| size_of(b[i]) > rounding_in_sum(1) * norms.0).map(imbalance).collect()
+        collected(sources.filter(|&i| size_of(b[i]) > rounding_in_sum(1) * norms.0).map(imbalance))
     }
 
     fn in_parts(&self, b: &[T], rhs: &[T], moments: &[Moments<T>]) -> Vec<Imbalance> {

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
+use zolotarev_kernels::internal::{collected, copied};
 use zolotarev_kernels::{vector, zeros};
 
 use crate::balance::Moments;
@@ -54,11 +55,11 @@ impl<T: Scalar> Border<T> {
             row.extend(entries.map(|(&j, &value)| (j - others.start, value)));
         })?);
         let mut options = options.clone();
-        options.volumes = options.volumes.map(|volumes| volumes[others.clone()].to_vec().into());
+        options.volumes = options.volumes.map(|volumes| copied(&volumes[others.clone()]).into());
         let normal = map.build(inner.entries(), &options, &mut None);
 
-        let column: Vec<T> = others.clone().map(|i| given.get(i, at)).collect();
-        let row: Vec<T> = others.clone().map(|j| given.get(at, j).conj()).collect();
+        let column: Vec<T> = collected(others.clone().map(|i| given.get(i, at)));
+        let row: Vec<T> = collected(others.clone().map(|j| given.get(at, j).conj()));
         let mut gathered = zeros(map.elimination.placement.order());
         map.gather(inner.entries(), &column, &mut gathered);
         let touches = map.floating.fold(
@@ -91,7 +92,7 @@ impl<T: Scalar> Border<T> {
 
     /// `λ` and `b - c λ`. `rhs` is workspace.
     fn balanced(&self, map: &Map<T>, b: &[T], rhs: &mut [T]) -> (T, Vec<T>) {
-        let mut b = b[self.others.clone()].to_vec();
+        let mut b = copied(&b[self.others.clone()]);
         map.gather(self.inner.entries(), &b, rhs);
         let [load, unit] = [rhs, &self.gathered[..]].map(|x| map.moments(x)[self.part].sum);
         let multiplier = if unit == T::ZERO { T::ZERO } else { quotient(load, unit) };

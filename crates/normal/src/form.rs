@@ -2,6 +2,7 @@
 
 use zolotarev_core::internal::{check_weights, size_of};
 use zolotarev_core::{Error, Pattern, Scalar, Shape, Stencil};
+use zolotarev_kernels::internal::reserve;
 use zolotarev_kernels::zeros;
 
 use crate::border::Border;
@@ -218,6 +219,7 @@ impl<T: Scalar> NormalForm<T> {
         let largest =
             floating.fold(0.0, |run| solution[run].iter().map(size).fold(0.0, f64::max), f64::max);
         null.clear();
+        reserve(null, solution.len());
         null.extend(solution);
         floating.update(null, |part, _, null| match largest[part].is_normal() {
             true => null.iter_mut().for_each(|value| *value /= largest[part]),

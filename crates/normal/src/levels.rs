@@ -34,12 +34,13 @@ impl Default for Span {
 }
 
 impl Span {
+    /// One level, or none.
     #[inline(always)]
-    pub(crate) fn include_if(&mut self, counts: bool, level: i32) {
-        self.low = self.low.min(if counts { level } else { i32::MAX });
-        self.high = self.high.max(if counts { level } else { i32::MIN });
+    pub(crate) fn at_if(counts: bool, level: i32) -> Self {
+        if counts { Self { low: level, high: level } } else { Self::default() }
     }
 
+    #[inline(always)]
     pub(crate) fn joined(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }

@@ -37,6 +37,10 @@
 //! with a right-hand side of zero. Without a grid they are dropped. Rows that are decoupled and of an
 //! ordinary size already are no reason to rewrite a matrix.
 //!
+//! Weights that would make convection symmetric grow exponentially, and are applied only if they
+//! stay within 10⁴. A clean stencil costs one pass, and a clean separable operator none. Factors on
+//! both sides take an iteration, which costs several times as much as a multigrid solve.
+//!
 //! # A solve
 //!
 //! 1. [`NormalForm::new`]. Build a method for the normal matrix. It is singular if it has

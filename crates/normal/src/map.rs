@@ -12,6 +12,7 @@ use zolotarev_kernels::internal::threads::for_each_chunk;
 use crate::elimination::{Elimination, Kind, quotient, solve_row};
 use crate::floating::{Floating, Side};
 use crate::levels::Span;
+use crate::placement::Stretch;
 use crate::scales::Scales;
 use crate::stage::Stage;
 use crate::{Entries, NormalOptions, Rewritten, separable};
@@ -197,7 +198,7 @@ impl<T: Scalar> Map<T> {
         let leaf = |run| {
             let terms =
                 |(i, k)| [x[k], self.right(k)].map(|x| self.scales.column(k) * x * volume(i));
-            placement.of_normal(run).flat_map(|s| s.pairs()).map(terms).fold([T::ZERO; 2], add)
+            placement.of_normal(run).flat_map(Stretch::pairs).map(terms).fold([T::ZERO; 2], add)
         };
         let mut sums = self.floating.fold([T::ZERO; 2], leaf, add);
 

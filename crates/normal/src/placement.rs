@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use zolotarev_kernels::internal::push;
+
 /// Unknowns that follow one another in both numberings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Stretch {
@@ -29,7 +31,7 @@ impl Placement {
             let normal = self.order();
             match self.0.last_mut() {
                 Some(last) if last.given + last.length == range.start => last.length += range.len(),
-                _ => self.0.push(Stretch { given: range.start, normal, length: range.len() }),
+                _ => push(&mut self.0, Stretch { given: range.start, normal, length: range.len() }),
             }
         }
     }

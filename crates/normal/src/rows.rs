@@ -1,7 +1,10 @@
 //! A stencil or a sparse matrix as a graph: each row's couplings, and the couplings back.
 
+use std::ops::Range;
+
 use zolotarev_core::internal::{size_of, values_mut};
-use zolotarev_core::{Operator, Scalar, Shape, SparseMatrix, Stencil};
+use zolotarev_core::{Axis, Operator, Scalar, Shape, SparseMatrix, Stencil};
+use zolotarev_kernels::internal::{push, reserve};
 
 use crate::{Entries, Rewritten};
 
@@ -28,7 +31,7 @@ pub(crate) struct Grid {
     /// The distance to each neighbour, away from the faces.
     steps: [isize; 27],
     /// The nodes for which `steps` will do whether or not they lie on a face.
-    pub(crate) plain: std::ops::Range<usize>,
+    plain: Range<usize>,
 }
 
 impl Grid {
@@ -45,6 +48,20 @@ impl Grid {
         let has_rings = shape.axes().iter().any(|&axis| shape.is_periodic(axis));
         let plain = if has_rings || 2 * reach >= size { 0..0 } else { reach..size - reach };
         Self { shape, offsets, opposite, size, steps, plain }
+    }
+
+    /// Divides `nodes` into stretches over which the [`steps`](Self::steps) stay the same.
+    pub(crate) fn stretches(&self, mut nodes: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let nx = self.shape.extent(Axis::X);
+        std::iter::from_fn(move || {
+            let start = nodes.next()?;
+            nodes.start = match start % nx {
+                _ if self.plain.contains(&start) => self.plain.end,
+                at if at == 0 || at + 1 == nx => start + 1,
+                at => start + (nx - 1 - at),
+            };
+            Some(start..nodes.start.min(nodes.end))
+        })
     }
 
     /// The distance from node `i` to its neighbour in each plane.
@@ -128,7 +145,13 @@ impl Layout<'_> {
         match self {
             Self::Grid(grid) => Some(grid.opposite[slot.plane] * grid.size + j),
             Self::Sparse { starts, columns } => {
-                columns[starts[j]..starts[j + 1]].binary_search(&i).ok().map(|at| starts[j] + at)
+                let row = &columns[starts[j]..starts[j + 1]];
+                let at = match row.len() {
+                    // Counting has no branch to mispredict.
+                    ..=16 => row.iter().filter(|&&column| column < i).count(),
+                    _ => row.partition_point(|&column| column < i),
+                };
+                (row.get(at) == Some(&i)).then(|| starts[j] + at)
             }
         }
     }
@@ -242,10 +265,10 @@ pub(crate) fn assemble<T: Scalar>(
         fill(i, &mut row);
         row.sort_by_key(|entry| entry.0);
         for same in row.chunk_by(|a, b| a.0 == b.0) {
-            columns.push(same[0].0);
-            values.push(same.iter().map(|entry| entry.1).sum());
+            push(&mut columns, same[0].0);
+            push(&mut values, same.iter().map(|entry| entry.1).sum());
         }
-        starts.push(columns.len());
+        push(&mut starts, columns.len());
     }
     SparseMatrix::from_compressed_rows(starts, columns, values).ok()
 }
@@ -253,5 +276,6 @@ pub(crate) fn assemble<T: Scalar>(
 /// Makes `values` that many zeros, in the storage that it has if that is enough.
 pub(crate) fn reset<T: Copy + Default>(values: &mut Vec<T>, length: usize) {
     values.clear();
+    reserve(values, length);
     values.resize(length, T::default());
 }

@@ -6,6 +6,7 @@
 
 use zolotarev_core::internal::size_of;
 use zolotarev_core::{Axis, Operator, Pattern, Scalar, Separable, Shape, Stencil, Tridiagonal};
+use zolotarev_kernels::internal::reserve;
 
 use crate::elimination::PENALTY;
 use crate::floating::{Floating, Side};
@@ -56,6 +57,7 @@ pub(crate) fn normalise<T: Scalar>(
 
     scales.is_negated = is_negated;
     if is_scaled {
+        reserve(&mut scales.rows, given.order());
         let [nx, ny, nz] = given.shape().extents();
         let factor =
             |a: usize, i: usize| *row_factors.get(a).and_then(|f| f.get(i)).unwrap_or(&1.0);

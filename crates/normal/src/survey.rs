@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use zolotarev_core::Scalar;
 use zolotarev_core::internal::parallel::{self, ROWS_PER_TASK};
 use zolotarev_core::internal::{mirrors, size_of};
-use zolotarev_core::{Axis, Scalar};
 use zolotarev_kernels::internal::vectorized;
 
 use crate::levels::{Span, level};
@@ -19,6 +19,9 @@ pub(crate) const WALL: f64 = 0.05;
 /// A row whose couplings outweigh its diagonal by this share of it is far from annihilating constants.
 pub(crate) const DEFICIT: f64 = 1e-3;
 
+/// The rows that are surveyed side by side.
+const LANES: usize = 128;
+
 macro_rules! survey {
     ($($(#[$count_doc:meta])* $count:ident,)* ; $($(#[$span_doc:meta])* $span:ident,)*) => {
         /// Numbers of rows, and ranges of sizes. A coupled row has an entry off the diagonal.
@@ -28,7 +31,36 @@ macro_rules! survey {
             $($(#[$span_doc])* pub(crate) $span: Span,)*
         }
 
+        /// A survey in each lane. The compiler vectorises a loop over lanes, but not so many sums.
+        struct Lanes {
+            $($count: [u32; LANES],)*
+            $($span: [[i32; LANES]; 2],)*
+        }
+
+        impl Lanes {
+            fn new() -> Self {
+                let Span { low, high } = Span::default();
+                Self { $($count: [0; LANES],)* $($span: [[low; LANES], [high; LANES]],)* }
+            }
+
+            #[inline(always)]
+            fn get(&self, lane: usize) -> Survey {
+                Survey {
+                    $($count: self.$count[lane],)*
+                    $($span: Span { low: self.$span[0][lane], high: self.$span[1][lane] },)*
+                }
+            }
+
+            #[inline(always)]
+            fn add(&mut self, lane: usize, more: Survey) {
+                let sum = self.get(lane).joined(more);
+                $(self.$count[lane] = sum.$count;)*
+                $((self.$span[0][lane], self.$span[1][lane]) = (sum.$span.low, sum.$span.high);)*
+            }
+        }
+
         impl Survey {
+            #[inline(always)]
             fn joined(self, other: Self) -> Self {
                 Self {
                     $($count: self.$count.wrapping_add(other.$count),)*
@@ -148,105 +180,113 @@ impl Survey {
                 if let Some((sum, size)) = adjoint.map(|adjoint| adjoint.sums(i)) {
                     totals.column = (sum.conj(), size);
                 }
-                survey.count(totals);
+                survey = survey.joined(Self::of_row(totals));
             }
             survey
         };
         parallel::reduce(0..rows.order(), ROWS_PER_TASK / 4, &task, Self::joined)
     }
 
-    /// Divides `nodes` into stretches over which the neighbours keep their distances.
-    fn of_nodes<T: Scalar>(grid: &Grid, planes: &[T], mut nodes: Range<usize>) -> Self {
-        let stretch = match grid.offsets.len() {
-            3 => Self::of_stretch::<T, 2, 2>,
-            5 => Self::of_stretch::<T, 4, 4>,
-            7 => Self::of_stretch::<T, 6, 6>,
-            9 => Self::of_stretch::<T, 8, 4>,
-            _ => Self::of_stretch::<T, 26, 6>,
+    fn of_nodes<T: Scalar>(grid: &Grid, planes: &[T], nodes: Range<usize>) -> Self {
+        let add = match grid.offsets.len() {
+            3 => Lanes::add_stretch::<T, 2, 2>,
+            5 => Lanes::add_stretch::<T, 4, 4>,
+            7 => Lanes::add_stretch::<T, 6, 6>,
+            9 => Lanes::add_stretch::<T, 8, 4>,
+            _ => Lanes::add_stretch::<T, 26, 6>,
         };
-        let (nx, mut survey) = (grid.shape.extent(Axis::X), Self::default());
-        while !nodes.is_empty() {
-            let end = match nodes.start % nx {
-                _ if grid.plain.contains(&nodes.start) => grid.plain.end,
-                at if at == 0 || at + 1 == nx => nodes.start + 1,
-                at => nodes.start + (nx - 1 - at),
-            };
-            survey = survey.joined(stretch(grid, planes, nodes.start..end.min(nodes.end)));
-            nodes.start = end;
-        }
-        survey
+        let mut lanes = Lanes::new();
+        grid.stretches(nodes).for_each(|stretch| add(&mut lanes, grid, planes, stretch));
+        (0..LANES).map(|lane| lanes.get(lane)).fold(Self::default(), Self::joined)
     }
 
-    /// Of the `N` planes of couplings, the first `AXIAL` lie along the axes.
-    fn of_stretch<T: Scalar, const N: usize, const AXIAL: usize>(
-        grid: &Grid,
-        planes: &[T],
-        nodes: Range<usize>,
-    ) -> Self {
-        let (size, first, length, room) = (grid.shape.size(), nodes.start, nodes.len(), &mut None);
-        let steps = grid.steps(first, room);
-        vectorized(
-            #[inline(always)]
-            || {
-                let centre = &planes[first..][..length];
-                let (mut entries, mut backs) = ([centre; N], [centre; N]);
-                for n in 0..N {
-                    let neighbour = first.wrapping_add_signed(steps[n + 1]);
-                    entries[n] = &planes[(n + 1) * size + first..][..length];
-                    backs[n] = &planes[grid.opposite[n + 1] * size + neighbour..][..length];
-                }
-                let mut survey = Self::default();
-                for i in 0..length {
-                    let mut totals = Totals::new(centre[i]);
-                    for n in 0..N {
-                        let (entry, back) = (entries[n][i], backs[n][i]);
-                        totals.add(entry, back);
-                        let is_gap = (n < AXIAL) & (entry == T::ZERO) & (back == T::ZERO);
-                        totals.gaps = totals.gaps.wrapping_add(is_gap.into());
-                    }
-                    survey.count(totals);
-                }
-                survey
-            },
-        )
-    }
-
-    /// Adds a row without a branch, so that a loop over rows is vectorised.
+    /// Without a branch, so that a loop over rows is vectorised.
     #[inline(always)]
-    fn count<T: Scalar>(&mut self, totals: Totals<T>) {
+    fn of_row<T: Scalar>(totals: Totals<T>) -> Self {
         let Totals { diagonal, row: (row, couplings), column, is_skew, is_one_way, gaps } = totals;
         let size = size_of(diagonal);
         let (is_coupled, has_diagonal) = (couplings > 0.0, size > 0.0);
         let (row_sum, column_sum) = (diagonal + row, diagonal + column.0);
         let row_is_tight = is_coupled & vanishes(row_sum, size + couplings);
         let column_is_tight = is_coupled & vanishes(column_sum, size + column.1);
-        let is_tight = row_is_tight & column_is_tight;
+
         let is_negative = diagonal.re() < 0.0;
         let deficit = |sum: T| if is_negative { sum.re() } else { -sum.re() };
         let is_inner = (gaps == 0) & (size_of(row_sum) <= WALL * size);
 
-        let add = |count: &mut u32, holds: bool| *count = count.wrapping_add(holds.into());
-        add(&mut self.coupled, is_coupled);
-        add(&mut self.empty, !is_coupled & !has_diagonal);
-        add(&mut self.lone_negative, !is_coupled & (diagonal.re() < size));
-        add(&mut self.positive, is_coupled & (diagonal.re() > 0.0));
-        add(&mut self.negative, is_coupled & is_negative);
-        add(&mut self.skew, is_skew);
-        add(&mut self.skew_conservative, is_skew & vanishes(row - column.0, couplings + column.1));
-        add(&mut self.one_way, is_one_way);
-        add(&mut self.tight, is_tight);
-        add(&mut self.tight_rows_only, row_is_tight & !column_is_tight);
-        add(&mut self.tight_columns_only, column_is_tight & !row_is_tight);
-        add(&mut self.mixed, deficit(row) < (1.0 - 1e-9) * couplings);
-        add(&mut self.deficient, deficit(row_sum) > DEFICIT * size);
-        add(&mut self.very_deficient, deficit(row_sum) > ROUGH * size);
-        add(&mut self.rough, is_inner & (deficit(column_sum) > ROUGH * size));
-        self.gaps = self.gaps.wrapping_add(gaps);
-        self.norms.include_if(is_coupled, level(size + couplings));
-        self.lone_norms.include_if(!is_coupled & has_diagonal, level(size));
-        self.diagonals.include_if(is_coupled, level(size));
-        self.couplings.include_if(is_coupled, level(couplings));
-        self.dominance
-            .include_if(is_coupled & has_diagonal, level(size).wrapping_sub(level(couplings)));
+        Self {
+            coupled: is_coupled.into(),
+            empty: (!is_coupled & !has_diagonal).into(),
+            lone_negative: (!is_coupled & (diagonal.re() < size)).into(),
+            positive: (is_coupled & (diagonal.re() > 0.0)).into(),
+            negative: (is_coupled & is_negative).into(),
+            skew: is_skew.into(),
+            skew_conservative: (is_skew & vanishes(row - column.0, couplings + column.1)).into(),
+            one_way: is_one_way.into(),
+            gaps,
+            tight: (row_is_tight & column_is_tight).into(),
+            tight_rows_only: (row_is_tight & !column_is_tight).into(),
+            tight_columns_only: (column_is_tight & !row_is_tight).into(),
+            mixed: (deficit(row) < (1.0 - 1e-9) * couplings).into(),
+            deficient: (deficit(row_sum) > DEFICIT * size).into(),
+            very_deficient: (deficit(row_sum) > ROUGH * size).into(),
+            rough: (is_inner & (deficit(column_sum) > ROUGH * size)).into(),
+            norms: Span::at_if(is_coupled, level(size + couplings)),
+            lone_norms: Span::at_if(!is_coupled & has_diagonal, level(size)),
+            diagonals: Span::at_if(is_coupled, level(size)),
+            couplings: Span::at_if(is_coupled, level(couplings)),
+            dominance: Span::at_if(
+                is_coupled & has_diagonal,
+                level(size).wrapping_sub(level(couplings)),
+            ),
+        }
+    }
+}
+
+impl Lanes {
+    /// Of the `N` planes of couplings, the first `AXIAL` lie along the axes.
+    fn add_stretch<T: Scalar, const N: usize, const AXIAL: usize>(
+        &mut self,
+        grid: &Grid,
+        planes: &[T],
+        nodes: Range<usize>,
+    ) {
+        let (size, room) = (grid.shape.size(), &mut None);
+        let steps = grid.steps(nodes.start, room);
+        vectorized(
+            #[inline(always)]
+            || {
+                for first in nodes.clone().step_by(LANES) {
+                    let centre = &planes[first..][..LANES.min(nodes.end - first)];
+                    let (mut entries, mut backs) = ([centre; N], [centre; N]);
+                    for n in 0..N {
+                        let neighbour = first.wrapping_add_signed(steps[n + 1]);
+                        entries[n] = &planes[(n + 1) * size + first..][..centre.len()];
+                        backs[n] =
+                            &planes[grid.opposite[n + 1] * size + neighbour..][..centre.len()];
+                    }
+                    self.add_rows::<T, N, AXIAL>(centre, entries, backs);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn add_rows<T: Scalar, const N: usize, const AXIAL: usize>(
+        &mut self,
+        centre: &[T],
+        entries: [&[T]; N],
+        backs: [&[T]; N],
+    ) {
+        for (lane, &diagonal) in centre.iter().enumerate() {
+            let mut totals = Totals::new(diagonal);
+            for n in 0..N {
+                let (entry, back) = (entries[n][lane], backs[n][lane]);
+                totals.add(entry, back);
+                let is_gap = (n < AXIAL) & (entry == T::ZERO) & (back == T::ZERO);
+                totals.gaps = totals.gaps.wrapping_add(is_gap.into());
+            }
+            self.add(lane, Survey::of_row(totals));
+        }
     }
 }

@@ -85,7 +85,7 @@ impl Elimination {
         if has_couplings_out || survey.one_way > 0 {
             self.mark_adjacent(rows);
         }
-        is_needed || has_couplings_out || has_bare_face && !relations::fills_grid(rows, &self.kinds)
+        is_needed || has_couplings_out || has_bare_face && relations::pays_to_cut(rows, &self.kinds)
     }
 
     fn mark_adjacent<T: Scalar>(&mut self, rows: &Rows<'_, T>) {

@@ -45,8 +45,14 @@ fn whole(shape: Shape) -> Window {
     shape.extents().map(|extent| 0..extent)
 }
 
-pub(super) fn fills_grid<T: Scalar>(rows: &Rows<'_, T>, kinds: &[Kind]) -> bool {
-    rows.grid().is_none_or(|grid| window(grid.shape, kinds) == whole(grid.shape))
+/// Whether cutting off faces is worth a copy: if it leaves a full grid, which may be separable, or
+/// one that is a good deal smaller.
+pub(super) fn pays_to_cut<T: Scalar>(rows: &Rows<'_, T>, kinds: &[Kind]) -> bool {
+    rows.grid().is_some_and(|grid| {
+        let kept: usize = window(grid.shape, kinds).iter().map(Range::len).product();
+        let free = kinds.iter().filter(|kind| kind.is_free()).count();
+        kept < kinds.len() && (kept == free || 4 * kept <= 3 * kinds.len())
+    })
 }
 
 /// The nodes of each face of a box, with the number of faces that they lie on. A box that is a line

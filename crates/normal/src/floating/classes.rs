@@ -4,6 +4,7 @@
 //! class: a strongly connected set of rows that sum to zero, and refer to no unknown outside it.
 
 use zolotarev_core::Scalar;
+use zolotarev_kernels::internal::{copied, filled, push};
 
 use crate::rows::Rows;
 
@@ -34,7 +35,7 @@ pub(super) fn refine<T: Scalar>(
 fn closed_classes<T: Scalar>(rows: &Rows<'_, T>) -> Vec<Vec<usize>> {
     const DONE: u32 = u32::MAX;
     // 0 before a row is entered; then the lowest place on `open`, from 1, that it is known to reach.
-    let mut low = vec![0; rows.order()];
+    let mut low = filled(0, rows.order());
     let (mut open, mut classes) = (Vec::new(), Vec::new());
     // A row to enter, or one to leave with its place on `open`.
     let mut tasks: Vec<(usize, Option<u32>)> = Vec::new();
@@ -43,10 +44,14 @@ fn closed_classes<T: Scalar>(rows: &Rows<'_, T>) -> Vec<Vec<usize>> {
         while let Some((i, place)) = tasks.pop() {
             let Some(place) = place else {
                 if low[i] == 0 {
-                    open.push(i);
+                    push(&mut open, i);
                     low[i] = open.len() as u32;
-                    tasks.push((i, Some(low[i])));
-                    rows.couplings(i, |j, _| tasks.extend((low[j] == 0).then_some((j, None))));
+                    push(&mut tasks, (i, Some(low[i])));
+                    rows.couplings(i, |j, _| {
+                        if low[j] == 0 {
+                            push(&mut tasks, (j, None));
+                        }
+                    });
                 }
                 continue;
             };
@@ -58,7 +63,7 @@ fn closed_classes<T: Scalar>(rows: &Rows<'_, T>) -> Vec<Vec<usize>> {
                     rows.couplings(i, |j, _| is_closed &= low[j] != DONE);
                     is_closed && !rows.leaks(i)
                 });
-                classes.extend(floats.then(|| class.to_vec()));
+                classes.extend(floats.then(|| copied(class)));
                 open.drain(place as usize - 1..).for_each(|i| low[i] = DONE);
             }
         }

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use zolotarev_core::internal::parallel::{self, ROWS_PER_TASK};
 use zolotarev_core::{Operator, Scalar, SparseMatrix};
+use zolotarev_kernels::internal::reserve;
 use zolotarev_kernels::internal::threads::for_each_chunk;
 
 use crate::rows::Rows;
@@ -267,6 +268,7 @@ impl Parts {
 
     fn extend(&mut self, part: u32, unknowns: Range<usize>) {
         self.parts[part as usize].size += unknowns.len();
+        reserve(&mut self.runs, unknowns.len().div_ceil(MAX_RUN));
         self.runs.extend(unknowns.clone().step_by(MAX_RUN).map(|start| Run {
             start: start as u32,
             length: MAX_RUN.min(unknowns.end - start) as u32,

@@ -4,6 +4,8 @@
 //! unknowns, each pair of pairs, and so on (Horton and Leutenegger, 1994). Such a correction needs
 //! no idea of what a smooth vector looks like, which is the very thing that is sought.
 
+use zolotarev_kernels::internal::{collected, filled, push};
+
 /// The group of an unknown that has no links, or the coarse place of a link within a group.
 const NONE: u32 = u32::MAX;
 
@@ -22,19 +24,19 @@ pub(super) struct Level {
 }
 
 impl Level {
-    /// The level with `z = 1`, and no leak or source. `links(i, push)` gives each `(j, weight)`.
+    /// The level with `z = 1`, and no leak or source. `links(i, link)` gives each `(j, weight)`.
     pub(super) fn new(
         order: usize,
         mut links: impl FnMut(usize, &mut dyn FnMut(usize, f64)),
     ) -> Self {
-        let (leak, source, z) = (vec![0.0; order], vec![0.0; order], vec![1.0; order]);
+        let (leak, source, z) = (filled(0.0, order), filled(0.0, order), filled(1.0, order));
         let mut level = Self { starts: vec![0], leak, source, z, ..Self::default() };
         for i in 0..order {
             links(i, &mut |j, weight| {
-                level.columns.push(j as u32);
-                level.weights.push(weight);
+                push(&mut level.columns, j as u32);
+                push(&mut level.weights, weight);
             });
-            level.starts.push(level.columns.len());
+            push(&mut level.starts, level.columns.len());
         }
         level
     }
@@ -67,7 +69,7 @@ impl Level {
                 self.weights[at] *= left * self.z[self.columns[at] as usize];
             }
         }
-        let ones = vec![1.0; self.z.len()];
+        let ones = filled(1.0, self.z.len());
         std::mem::replace(&mut self.z, ones)
     }
 
@@ -146,7 +148,7 @@ impl Level {
     /// Pairs each unknown with its strongest free neighbour, or else adds it to the group of its
     /// strongest. Strength is measured so that no scaling of a symmetric matrix changes it.
     fn coarsen(&self) -> (Box<Self>, Vec<u32>, Vec<u32>) {
-        let (mut groups, mut count) = (vec![NONE; self.z.len()], 0);
+        let (mut groups, mut count) = (filled(NONE, self.z.len()), 0);
         for i in 0..self.z.len() {
             let (mut strongest, mut free) = ((f64::MIN, None), (f64::MIN, None));
             for (_, j, weight) in self.links(i).filter(|link| groups[i] == NONE && link.1 != i) {
@@ -169,20 +171,20 @@ impl Level {
         }
 
         let mut members: Vec<u32> =
-            (0..self.z.len() as u32).filter(|&i| groups[i as usize] != NONE).collect();
-        members.sort_by_key(|&i| groups[i as usize]);
+            collected((0..self.z.len() as u32).filter(|&i| groups[i as usize] != NONE));
+        members.sort_unstable_by_key(|&i| (groups[i as usize], i));
         let mut members = members.chunk_by(|&a, &b| groups[a as usize] == groups[b as usize]);
         // For each group, the last row that was linked to it, and the place of that link.
         let (mut places, mut last, mut links) =
-            (vec![NONE; self.columns.len()], vec![(NONE, 0); count as usize], 0);
-        let coarse = Self::new(count as usize, |group, push| {
+            (filled(NONE, self.columns.len()), filled((NONE, 0), count as usize), 0);
+        let coarse = Self::new(count as usize, |group, link| {
             for &i in members.next().unwrap_or_default() {
                 for (at, j, _) in self.links(i as usize) {
                     let other = groups[j];
                     if other != NONE && other != group as u32 {
                         if last[other as usize].0 != group as u32 {
                             (last[other as usize], links) = ((group as u32, links), links + 1);
-                            push(other as usize, 0.0);
+                            link(other as usize, 0.0);
                         }
                         places[at] = last[other as usize].1;
                     }
@@ -203,6 +205,6 @@ impl Level {
             }
             group => coarse[group as usize],
         };
-        ((0..self.z.len()).map(part).collect(), count)
+        (collected((0..self.z.len()).map(part)), count)
     }
 }

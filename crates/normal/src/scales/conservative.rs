@@ -6,6 +6,7 @@
 
 use zolotarev_core::Scalar;
 use zolotarev_core::internal::size_of;
+use zolotarev_kernels::internal::reserve;
 
 use crate::levels::rise;
 use crate::rows::{Rows, reset};
@@ -28,6 +29,7 @@ pub(super) fn find<T: Scalar>(rows: &Rows<'_, T>, survey: &Survey, factors: &mut
         return false;
     }
     factors.clear();
+    reserve(factors, rows.order());
     factors.extend((0..rows.order()).map(|i| {
         let (diagonal, couplings) = (rows.diagonal(i), rows.sums(i).1);
         let scale = if size_of(diagonal) >= WEAK_DIAGONAL * couplings {

@@ -10,6 +10,7 @@ mod near_null;
 pub(crate) mod symmetric;
 
 use zolotarev_core::Scalar;
+use zolotarev_kernels::internal::{collected, reserve};
 
 use crate::rows::{Rows, edit};
 use crate::stage::Stage;
@@ -100,7 +101,10 @@ impl<T: Scalar> Scales<T> {
     /// Applies further factors.
     fn compose(&mut self, stage: &mut Stage<'_, T>, rows: &[T], columns: &[T]) {
         for (own, more) in [(&mut self.rows, rows), (&mut self.columns, columns)] {
-            own.resize(own.len().max(more.len()), T::ONE);
+            if own.len() < more.len() {
+                reserve(own, more.len());
+                own.resize(more.len(), T::ONE);
+            }
             own.iter_mut().zip(more).for_each(|(own, &more)| *own *= more);
         }
         scale(stage, rows, columns);
@@ -108,7 +112,7 @@ impl<T: Scalar> Scales<T> {
 }
 
 fn widened<T: Scalar>(factors: Vec<f64>) -> Vec<T> {
-    factors.into_iter().map(T::from).collect()
+    collected(factors.into_iter().map(T::from))
 }
 
 /// Whether factors on the rows might make a matrix Hermitian with a positive diagonal, unless it is

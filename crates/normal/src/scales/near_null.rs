@@ -7,6 +7,7 @@
 
 use zolotarev_core::Scalar;
 use zolotarev_core::internal::size_of;
+use zolotarev_kernels::internal::{collected, copied, filled};
 
 use super::aggregation::Level;
 use crate::elimination::quotient;
@@ -61,7 +62,7 @@ pub(super) fn find<T: Scalar>(
     let power = if is_symmetric { -0.5 } else { -1.0 };
     let diagonal =
         |i: usize| Some(size_of(rows.diagonal(i))).filter(|&size| size > 0.0).unwrap_or(1.0);
-    let mut first: Vec<f64> = (0..rows.order()).map(|i| diagonal(i).powf(power)).collect();
+    let mut first: Vec<f64> = collected((0..rows.order()).map(|i| diagonal(i).powf(power)));
     if !is_symmetric && !is_good(&first) {
         first.fill(1.0);
         if seeks_null {
@@ -106,12 +107,12 @@ fn iterated<T: Scalar>(
     seeks_null: bool,
 ) -> Option<Vec<f64>> {
     let (order, mut wrong, mut total) = (rows.order(), 0.0, 0.0);
-    let mut level = Level::new(order, |i, push| {
+    let mut level = Level::new(order, |i, link| {
         rows.couplings(i, |j, entry| {
             let weight = -quotient(entry, rows.diagonal(i)) * (first[j] / first[i]);
             total += size_of(weight);
             wrong += size_of(weight) - weight.re().max(0.0);
-            push(j, weight.re());
+            link(j, weight.re());
         });
     });
     (wrong <= WRONG_SIGN * total && total.is_finite()).then_some(())?;
@@ -128,7 +129,7 @@ fn iterated<T: Scalar>(
         z.iter_mut().zip(null_vectors(level, is_symmetric)).for_each(|(z, factor)| *z *= factor);
     }
     let is_sound = z.iter().all(|z| (1e-30..1e30).contains(z));
-    is_sound.then(|| z.iter().zip(first).map(|(z, first)| z * first).collect())
+    is_sound.then(|| collected(z.iter().zip(first).map(|(z, first)| z * first)))
 }
 
 /// How the search for a null vector is going in one connected part.
@@ -160,13 +161,13 @@ impl Search {
 
 /// A null vector in each connected part where cycles on `A z = 0` reach one, and 1 elsewhere.
 fn null_vectors(mut level: Level, is_symmetric: bool) -> Vec<f64> {
-    let (mut kept, (parts, count)) = (level.z.clone(), level.parts());
+    let (mut kept, (parts, count)) = (copied(&level.z), level.parts());
     let start = Search { quotient: f64::MAX, row_sum: f64::MAX, idle: 0, has_found: false };
-    let mut searches = vec![start; count as usize];
+    let mut searches = filled(start, count as usize);
     for n in 0..MAX_CYCLES {
         level.cycle(is_symmetric, is_symmetric && n % 2 == 0, 0);
         // `z* A z`, `z* D z`, the trace of `D`, and the largest relative row sum.
-        let mut sums = vec![[0.0; 4]; searches.len()];
+        let mut sums = filled([0.0; 4], searches.len());
         for (i, (&z, &part)) in level.z.iter().zip(&parts).enumerate() {
             let ([energy, squares, trace, largest], diagonal) =
                 (&mut sums[part as usize], level.diagonal(i));
@@ -177,6 +178,13 @@ fn null_vectors(mut level: Level, is_symmetric: bool) -> Vec<f64> {
         }
         for (search, &[energy, squares, _, largest]) in searches.iter_mut().zip(&sums) {
             search.record((energy / squares).abs(), largest, is_symmetric);
+        }
+        for (i, &part) in parts.iter().enumerate().filter(|_| is_symmetric) {
+            // A part is singular only to rounding. Left in, that would gather in its lightest rows.
+            let [energy, squares, ..] = sums[part as usize];
+            if energy.abs() <= ROUNDING * squares {
+                level.leak[i] -= energy / squares * level.diagonal(i);
+            }
         }
         for ((z, kept), &part) in level.z.iter_mut().zip(&mut kept).zip(&parts) {
             let ([_, squares, trace, _], search) = (sums[part as usize], searches[part as usize]);

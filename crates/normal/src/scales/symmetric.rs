@@ -9,6 +9,7 @@
 
 use zolotarev_core::Scalar;
 use zolotarev_core::internal::{mirrors, size_of};
+use zolotarev_kernels::internal::push;
 
 use crate::elimination::quotient;
 use crate::levels::{Span, level, rise, size_at};
@@ -94,7 +95,7 @@ impl<T: Scalar> Search<'_, T> {
             }
             next += 1;
             let height = self.spread_from(i as usize)?;
-            heights.include_if(true, height);
+            heights = heights.joined(Span { low: height, high: height });
             sum += i64::from(height);
             (heights.width() <= rise(MAX_CONTRAST)).then_some(())?;
         }
@@ -125,7 +126,7 @@ impl<T: Scalar> Search<'_, T> {
             } else if self.factors[j] == T::ZERO {
                 self.factors[j] = quotient((factor * entry).conj(), back);
                 holds &= self.factors[j] != T::ZERO;
-                self.part.push(j as u32);
+                push(self.part, j as u32);
             } else {
                 let (entry, back) = (factor * entry, self.factors[j] * back);
                 holds &= size_of(entry - back.conj()) <= DRIFT * size_of(entry)
