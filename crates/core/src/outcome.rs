@@ -85,7 +85,6 @@ impl Outcome {
     }
 
     /// The same with an estimate of the error.
-    #[must_use]
     pub fn with_estimated_error(self, estimated_error: Option<f64>) -> Self {
         Self { estimated_error, ..self }
     }

@@ -135,9 +135,13 @@ impl<T: Scalar> Map<T> {
         for_each_chunk(normal, ROWS_PER_TASK, &|chunk, normal| {
             let start = chunk * ROWS_PER_TASK;
             for stretch in self.elimination.placement.of_normal(start..start + normal.len()) {
-                for (i, k) in stretch.pairs() {
-                    let is_free = self.elimination.kind(i).is_free();
-                    normal[k - start] = if is_free { convert(i, k, given[i]) } else { T::ZERO };
+                let normal = &mut normal[stretch.normal - start..][..stretch.length];
+                normal.copy_from_slice(&given[stretch.given..][..stretch.length]);
+                if self.changes_matrix() {
+                    for ((i, k), value) in stretch.pairs().zip(normal) {
+                        let is_free = self.elimination.kind(i).is_free();
+                        *value = if is_free { convert(i, k, *value) } else { T::ZERO };
+                    }
                 }
             }
         });

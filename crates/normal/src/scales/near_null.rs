@@ -32,9 +32,9 @@ pub(super) fn is_hidden(survey: &Survey, is_symmetric: bool) -> bool {
     if survey.deficient == 0 || share(survey.deficient) > 0.9 {
         false
     } else if is_symmetric {
+        let is_unit = has_even_diagonal(survey) && (survey.diagonals.middle() - 1.0).abs() < 1e-3;
         // Obtuse elements leave a few such rows along a wall.
-        let is_plain =
-            survey.mixed == 0 || has_even_diagonal(survey) || share(survey.deficient) > 0.1;
+        let is_plain = survey.mixed == 0 || is_unit || share(survey.deficient) > 0.1;
         survey.negative == 0 && is_plain
     } else {
         // So does a flow that converges, though not by much or in many rows.

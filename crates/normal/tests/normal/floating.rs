@@ -1,7 +1,7 @@
 //! Parts that float, and right-hand sides that they cannot take.
 
 use fastrand::Rng;
-use zolotarev_core::{Axis, Error, Matrix, Operator, Separable, SparseMatrix, Stencil};
+use zolotarev_core::{Axis, Complex64, Error, Matrix, Operator, Separable, SparseMatrix, Stencil};
 use zolotarev_normal::Entries::{self, Sparse};
 use zolotarev_normal::{NormalForm, NormalOptions};
 
@@ -157,4 +157,22 @@ fn volumes_weigh_the_mean() {
     let error = |volumes| NormalForm::new(Entries::Stencil(&a), &with(volumes)).unwrap_err();
     assert!(matches!(error(&[1.0]), Error::Length { .. }));
     assert!(matches!(error(&[1.0, 0.0, 1.0]), Error::Weight { .. }));
+}
+
+#[test]
+fn complex_rooms_balance_by_their_own_left_null_vectors() {
+    let shape = grid(&[11, 9]);
+    let [still, stirred] = [0.0, 5.0].map(|speed| {
+        cells(shape, false, |i| f64::from(room(i).is_some()), vortex(shape, speed)).to_sparse()
+    });
+    let a = stirred
+        .map(|i, j, value| Complex64::new(value, still.get(i, j)) * Complex64::cis(i as f64));
+    let expected: Vec<_> = in_rooms().iter().map(|&u| Complex64::new(u, -2.0 * u)).collect();
+    let mut b = product(&a, &expected);
+    let solved = solve(Sparse(&a), &b);
+    assert!(distance(&solved.u, &expected) < 1e-11 && solved.imbalances.is_empty());
+    b[0] += Complex64::I;
+    let Solved { form, imbalances, .. } = solve(Sparse(&a), &b);
+    form.remove_imbalance(&imbalances, &mut b);
+    assert!(imbalances.len() == 1 && solve(Sparse(&a), &b).rounds == 1);
 }

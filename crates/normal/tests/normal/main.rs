@@ -1,6 +1,5 @@
 //! The normal form against manufactured solutions, with dense elimination as the method.
 
-mod dump;
 mod floating;
 mod residuals;
 mod rows;

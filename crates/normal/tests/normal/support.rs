@@ -116,7 +116,10 @@ pub(crate) fn eliminate<T: Scalar>(mut a: Array2<T>, b: &[T]) -> Vec<T> {
         for i in k + 1..n {
             let factor = a[i * n + k] * a[k * n + k].inverse();
             if factor != T::ZERO {
-                (k..n).for_each(|j| a[i * n + j] = a[i * n + j] - factor * a[k * n + j]);
+                for j in k..n {
+                    let above = a[k * n + j];
+                    a[i * n + j] -= factor * above;
+                }
                 x[i] = x[i] - factor * x[k];
             }
         }
