@@ -39,7 +39,8 @@
 //!
 //! Weights that would make convection symmetric grow exponentially, and are applied only if they
 //! stay within 10⁴. A clean stencil costs one pass, and a clean separable operator none. Factors on
-//! both sides take an iteration, which costs several times as much as a multigrid solve.
+//! both sides, and any on a non-Hermitian matrix whose coefficients jump, take an iteration of some
+//! hundred passes. It may fall short for convection across jumps with both sides scaled.
 //!
 //! # A solve
 //!

@@ -89,8 +89,8 @@ fn fit(extents: &[usize], sample: &[(usize, usize)]) -> Option<(Shape, Pattern)>
             axial[along] += 1;
         }
     }
-    // A line folded into rows of two or three nodes has room for a few entries that reach that far,
+    // A line folded into short rows, or rings, has room for some entries that reach across them,
     // but its neighbours then lie in the corners, and hardly any along the next axis.
-    let is_folded = |a: usize| (2..=3).contains(&extents[a - 1]) && 3 * axial[a] < axial[a - 1];
+    let is_folded = |a: usize| extents[a - 1] <= 8 && 3 * axial[a] < axial[a - 1];
     (pattern == Pattern::Star || !(1..extents.len()).any(is_folded)).then_some((shape, pattern))
 }
