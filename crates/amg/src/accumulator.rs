@@ -1,8 +1,9 @@
 //! Sums of sparse rows.
 
-use zolotarev_kernels::zeros;
-
 use crate::real::Real;
+
+/// The columns to which the unused places of a row of fixed length may point.
+pub(crate) const SPARE: usize = 4;
 
 /// A dense row that remembers which of its columns are in use (Gustavson 1978).
 ///
@@ -21,8 +22,12 @@ pub(crate) struct Sum<'a, F> {
 }
 
 impl<F: Real> Accumulator<F> {
+    /// A row of `columns`, and then of [`SPARE`] more, which take zeros and are never listed.
     pub(crate) fn new(columns: usize) -> Self {
-        Self { negated: zeros(columns), used: zeros(columns + 1) }
+        // A thread touches only a band of these, so huge pages would be wasted.
+        let mut negated = bytemuck::zeroed_vec(columns + SPARE);
+        negated[columns..].fill(F::ONE);
+        Self { negated, used: bytemuck::zeroed_vec(columns + SPARE) }
     }
 
     #[inline(always)]
@@ -32,21 +37,31 @@ impl<F: Real> Accumulator<F> {
 }
 
 impl<F: Real> Sum<'_, F> {
-    /// Adds `factor` times `values` in `columns`, which are distinct.
     #[inline(always)]
-    pub(crate) fn add<const N: usize>(&mut self, factor: F, columns: [u32; N], values: [F; N]) {
-        let mut before = [F::ZERO; N];
-        for k in 0..N {
-            before[k] = self.negated[columns[k] as usize];
-        }
-        for k in 0..N {
-            // Adding zero turns `-0` into `+0`.
-            self.negated[columns[k] as usize] = -(factor * values[k] + F::ZERO - before[k]);
-        }
-        for k in 0..N {
-            self.used[self.count] = columns[k];
-            self.count += usize::from(before[k].is_blank());
-        }
+    pub(crate) fn add(&mut self, column: u32, value: F) {
+        let before = self.negated[column as usize];
+        // Adding zero turns `-0` into `+0`.
+        self.negated[column as usize] = -(value + F::ZERO - before);
+        self.used[self.count] = column;
+        self.count += usize::from(before.is_blank());
+    }
+
+    /// Adds `factor` times a row of fixed length.
+    #[inline(always)]
+    pub(crate) fn add_row<const N: usize>(
+        &mut self,
+        factor: F,
+        columns: &[u32; N],
+        values: &[F; N],
+    ) {
+        const { assert!(N <= SPARE) };
+        columns.iter().zip(values).for_each(|(&column, &value)| self.add(column, factor * value));
+    }
+
+    /// The number of columns, without the spare ones.
+    #[inline(always)]
+    pub(crate) fn columns(&self) -> usize {
+        self.negated.len() - SPARE
     }
 
     /// The number of columns in use.
@@ -55,10 +70,10 @@ impl<F: Real> Sum<'_, F> {
         self.count
     }
 
-    /// The sum in one column, if it is in use.
+    /// The sum in one column.
     #[inline(always)]
-    pub(crate) fn get(&self, column: usize) -> Option<F> {
-        (!self.negated[column].is_blank()).then(|| -self.negated[column])
+    pub(crate) fn get(&self, column: u32) -> F {
+        -self.negated[column as usize]
     }
 
     /// Visits the columns in the order of their first use, and leaves the row empty.

@@ -10,7 +10,7 @@ use zolotarev_kernels::zeros;
 
 use crate::parallel::{map, ranges};
 use crate::real::Real;
-use crate::rows::Rows;
+use crate::rows::{Rows, samples};
 
 const PHASES: usize = 8;
 
@@ -30,7 +30,7 @@ impl Blocks {
         // At a million rows, each phase has 32 blocks or more.
         let longest = (order.isqrt() * 31 / 8).max(1024);
         let conflicts = |&length: &usize| {
-            let rows = (0..SAMPLES).map(|sample| sample * 2_654_435_761 % order);
+            let rows = samples(order, SAMPLES);
             let pairs =
                 rows.flat_map(|row| a.row(row).iter().map(move |(column, _)| [row, column]));
             let distances = pairs.map(|[row, column]| (row / length).abs_diff(column / length));

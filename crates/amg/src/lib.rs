@@ -33,6 +33,7 @@
 mod accumulator;
 mod coarsen;
 mod coarsest;
+mod convection;
 mod error;
 mod floating;
 mod gauge;
@@ -41,12 +42,12 @@ mod hierarchy;
 mod level;
 mod numbering;
 mod options;
+mod origin;
 mod parallel;
 mod real;
 mod rows;
 mod solver;
 mod source;
-mod upwinding;
 
 use std::fmt;
 use std::marker::PhantomData;

@@ -6,11 +6,11 @@ use zolotarev_kernels::zeros;
 use crate::Error;
 use crate::parallel::{map, pieces, pieces_of, take};
 use crate::real::{Real, unit_scale};
-use crate::rows::{Draft, Rows};
+use crate::rows::{Draft, Rows, samples};
 use crate::source::Source;
 
-/// Marks the index of a row that is coupled to no other.
-pub(crate) const ALONE: u32 = 1 << 31;
+/// The index of a row that is coupled to no other.
+pub(crate) const ALONE: u32 = u32::MAX;
 
 /// A row sum this small beside the diagonal is rounding, and is taken to be zero.
 const ROUNDING: f64 = 16.0 * f64::EPSILON;
@@ -19,23 +19,12 @@ const ROUNDING: f64 = 16.0 * f64::EPSILON;
 pub(crate) struct Survey {
     /// For each row, the sign of its diagonal, or 0 if it is coupled to no other.
     pub(crate) signs: Vec<i8>,
-    /// The reciprocal diagonal of each row with no coupling; 0 for an empty row.
+    /// The reciprocal diagonal of a row with no coupling, unless it is empty. The others are untouched.
     pub(crate) inverses: Vec<f64>,
     /// The power of two that brings the largest diagonal of a coupled row to about 1.
     pub(crate) scale: f64,
     /// The largest diagonal of a coupled row over the smallest.
     pub(crate) spread: f64,
-    couplings: usize,
-    is_scattered: bool,
-}
-
-#[derive(Default)]
-struct Tally {
-    inverses: Vec<f64>,
-    smallest: f64,
-    largest: f64,
-    couplings: usize,
-    far: usize,
 }
 
 impl Survey {
@@ -43,46 +32,30 @@ impl Survey {
         if source.order >= 1 << 29 {
             return Err(Error::TooLarge);
         }
-        let mut signs = zeros(source.order);
-        let tallies = map(pieces(source.order).zip(pieces_of(&mut signs)), |(rows, signs)| {
-            let mut tally = Tally { smallest: f64::INFINITY, ..Tally::default() };
-            for (row, sign) in rows.zip(signs) {
-                let (mut couplings, mut far) = (0, 0);
-                let diagonal = source.row(row, |column, _| {
-                    couplings += 1;
-                    far += usize::from(column.abs_diff(row) > source.order / 8);
-                });
-                if couplings == 0 {
-                    tally.inverses.push(if diagonal.is_normal() { diagonal.recip() } else { 0.0 });
+        let (mut signs, mut inverses) = (zeros(source.order), zeros(source.order));
+        let targets = pieces_of(&mut signs).zip(pieces_of(&mut inverses));
+        let extremes = map(pieces(source.order).zip(targets), |(rows, (signs, inverses))| {
+            let (mut smallest, mut largest) = (f64::INFINITY, 0.0);
+            for (row, (sign, inverse)) in rows.zip(signs.iter_mut().zip(inverses)) {
+                let (diagonal, is_coupled) = source.glance(row);
+                if !is_coupled {
+                    *inverse = if diagonal.is_normal() { diagonal.recip() } else { 0.0 };
                     continue;
                 } else if diagonal == 0.0 {
                     return Err(Error::ZeroDiagonal { row });
                 }
                 *sign = if diagonal > 0.0 { 1 } else { -1 };
-                tally.smallest = tally.smallest.min(diagonal.abs());
-                tally.largest = tally.largest.larger(diagonal.abs());
-                tally.couplings += couplings;
-                tally.far += far;
+                (smallest, largest) =
+                    (diagonal.abs().smaller(smallest), diagonal.abs().larger(largest));
             }
-            Ok(tally)
+            Ok((smallest, largest))
         });
-        let mut all = Tally { smallest: f64::INFINITY, ..Tally::default() };
-        for tally in tallies {
-            let tally = tally?;
-            all.inverses.extend(tally.inverses);
-            all.smallest = all.smallest.min(tally.smallest);
-            all.largest = all.largest.max(tally.largest);
-            all.couplings += tally.couplings;
-            all.far += tally.far;
+        let (mut smallest, mut largest) = (f64::INFINITY, 0.0);
+        for extremes in extremes {
+            let (least, most) = extremes?;
+            (smallest, largest) = (least.min(smallest), most.max(largest));
         }
-        Ok(Self {
-            signs,
-            inverses: all.inverses,
-            scale: unit_scale(all.largest),
-            spread: all.largest / all.smallest,
-            couplings: all.couplings,
-            is_scattered: all.far > all.couplings / 4,
-        })
+        Ok(Self { signs, inverses, scale: unit_scale(largest), spread: largest / smallest })
     }
 }
 
@@ -90,17 +63,18 @@ impl Survey {
 pub(crate) struct Numbering {
     /// The given row of each row of the level.
     pub(crate) members: Vec<u32>,
-    /// For each given row, its row in the level, or [`ALONE`] plus its place among those left out.
+    /// For each given row, its row in the level, or [`ALONE`].
     pub(crate) indices: Vec<u32>,
+    is_renumbered: bool,
 }
 
 impl Numbering {
     /// Keeps the given order, unless neighbours lie far apart in it.
     pub(crate) fn new(source: &Source, survey: &Survey) -> Self {
         let (order, signs) = (source.order, &survey.signs);
-        let (mut members, mut indices) = (zeros(order - survey.inverses.len()), zeros(order));
         let counts =
             map(pieces(order), |rows| signs[rows].iter().filter(|&&sign| sign != 0).count());
+        let (mut members, mut indices) = (zeros(counts.iter().sum()), zeros(order));
         let (total, mut rest) = (members.len(), &mut members[..]);
         let shares = counts.iter().map(|&count| (total - rest.len(), take(&mut rest, count)));
         let tasks = pieces(order).zip(pieces_of(&mut indices)).zip(shares);
@@ -108,18 +82,33 @@ impl Numbering {
             let mut next = first;
             for (row, index) in rows.zip(indices) {
                 if signs[row] == 0 {
-                    *index = ALONE + (row - next) as u32;
+                    *index = ALONE;
                 } else {
                     (*index, members[next - first]) = (next as u32, row as u32);
                     next += 1;
                 }
             }
         });
-        let mut numbering = Self { members, indices };
-        if survey.is_scattered {
+        let mut numbering = Self { members, indices, is_renumbered: false };
+        if numbering.is_scattered(source) {
             numbering.renumber_breadth_first(source, signs);
         }
         numbering
+    }
+
+    /// Whether many couplings of a sample of rows reach across much of the numbering.
+    fn is_scattered(&self, source: &Source) -> bool {
+        let (mut all, mut far) = (0, 0);
+        for sample in samples(self.members.len(), 1024) {
+            source.row(self.members[sample] as usize, |column, _| {
+                let index = self.indices[column];
+                all += 1;
+                far += usize::from(
+                    index != ALONE && sample.abs_diff(index as usize) > self.members.len() / 8,
+                );
+            });
+        }
+        far > all / 4
     }
 
     /// Numbers the rows front by front, so that neighbours share caches and blocks.
@@ -131,6 +120,7 @@ impl Numbering {
                 queue.push(seed);
             }
             while let Some(&row) = queue.get(visited) {
+                source.look_ahead(&queue[visited..]);
                 self.indices[row as usize] = visited as u32;
                 visited += 1;
                 source.row(row as usize, |column, _| {
@@ -140,7 +130,7 @@ impl Numbering {
                 });
             }
         }
-        self.members = queue;
+        (self.members, self.is_renumbered) = (queue, true);
     }
 
     /// The finest operator: the coupled rows and columns, scaled, and with a positive diagonal.
@@ -152,12 +142,16 @@ impl Numbering {
     ) -> Result<Rows<F>, Error> {
         Rows::build(
             self.members.len(),
-            survey.couplings,
+            source.entries_of(self.members.len()),
             threshold,
             Draft::new,
             |draft, rows, writer| {
-                for &row in &self.members[rows] {
-                    let row = row as usize;
+                let indices = &self.indices[..];
+                for member in rows {
+                    let row = self.members[member] as usize;
+                    if self.is_renumbered {
+                        source.look_ahead(&self.members[member..]);
+                    }
                     let scale = f64::from(survey.signs[row]) * survey.scale;
                     let (couplings, mut length, mut sum) = (draft.room(source.length(row)), 0, 0.0);
                     let diagonal = scale
@@ -165,8 +159,8 @@ impl Numbering {
                             row,
                             #[inline(always)]
                             |column, value| {
-                                let index = self.indices[column];
-                                if index < ALONE {
+                                let index = indices[column];
+                                if index != ALONE {
                                     couplings[length] = (index, F::of(scale * value));
                                     length += 1;
                                     sum += scale * value;

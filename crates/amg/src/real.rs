@@ -25,6 +25,12 @@ pub(crate) trait Real: Float + NumAssign + Sum + Pod + Debug + Send + Sync {
     fn larger(self, other: Self) -> Self {
         if self > other { self } else { other }
     }
+
+    /// Likewise the smaller.
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
 }
 
 macro_rules! real {

@@ -12,9 +12,9 @@ use std::sync::Mutex;
 use zolotarev_kernels::internal::{copied, prefetch, reserve};
 use zolotarev_kernels::zeros;
 
-use crate::Error;
 use crate::parallel::{Workspaces, locked, map, pieces, pieces_of, take};
 use crate::real::Real;
+use crate::{Error, LevelSize};
 
 /// A row whose negative couplings add up to less than this part of its diagonal is left to the
 /// smoother, and depends strongly on nothing.
@@ -107,6 +107,10 @@ impl<F: Real> Rows<F> {
         self.spans.len()
     }
 
+    pub(crate) fn size(&self) -> LevelSize {
+        LevelSize { order: self.order(), entries: self.order() + self.couplings() }
+    }
+
     /// The number of entries off the diagonal.
     pub(crate) fn couplings(&self) -> usize {
         self.columns.len()
@@ -125,6 +129,13 @@ impl<F: Real> Rows<F> {
         self.between(start, end)
     }
 
+    /// The other couplings of `row`, among them all that are positive.
+    #[inline(always)]
+    pub(crate) fn weak(&self, row: usize) -> Couplings<'_, F> {
+        let [_, start, end] = self.spans[row];
+        self.between(start, end)
+    }
+
     /// The coupling of `row` to `column`. A long row, such as a border, is not searched.
     #[inline(always)]
     pub(crate) fn find(&self, row: usize, column: usize) -> Option<F> {
@@ -132,12 +143,21 @@ impl<F: Real> Rows<F> {
         couplings.iter().find(|entry| entry.0 == column).map(|entry| entry.1)
     }
 
-    /// Starts to fetch what the rows a little after `row` hold.
+    /// Starts to fetch where `row` lies, and its diagonal.
     #[inline(always)]
-    pub(crate) fn fetch_beyond(&self, row: usize) {
-        let end = self.spans[row][2] as usize;
-        prefetch(self.columns.as_ptr().wrapping_add(end + 48));
-        prefetch(self.values.as_ptr().wrapping_add(end + 48));
+    pub(crate) fn fetch_place(&self, row: usize) {
+        prefetch(&self.spans[row]);
+        prefetch(&self.diagonal[row]);
+    }
+
+    /// Starts to fetch the couplings of `row`.
+    #[inline(always)]
+    pub(crate) fn fetch_row(&self, row: usize) {
+        let [start, _, end] = self.spans[row].map(|at| at as usize);
+        for at in [start, end] {
+            prefetch(self.columns.as_ptr().wrapping_add(at));
+            prefetch(self.values.as_ptr().wrapping_add(at));
+        }
     }
 
     #[inline(always)]
@@ -145,6 +165,12 @@ impl<F: Real> Rows<F> {
         let range = start as usize..end as usize;
         Couplings { columns: &self.columns[range.clone()], values: &self.values[range] }
     }
+}
+
+/// Up to `count` rows, spread over `0..order` with no period that a grid could share.
+pub(crate) fn samples(order: usize, count: usize) -> impl Iterator<Item = usize> {
+    const PRIME: u64 = 2_654_435_761;
+    (0..count.min(order) as u64).map(move |sample| (sample * PRIME % order as u64) as usize)
 }
 
 fn shift(spans: &mut [[u32; 3]], by: usize) {

@@ -3,13 +3,11 @@
 use zolotarev_kernels::internal::threads::for_each_chunk;
 use zolotarev_kernels::zeros;
 
-use crate::accumulator::Accumulator;
 use crate::hierarchy::Hierarchy;
 use crate::level::Layout;
 use crate::numbering::{ALONE, Numbering, Survey};
-use crate::parallel::{Workspaces, fill, map, pieces, ranges};
+use crate::parallel::{fill, map, ranges};
 use crate::real::{Real, unit_scale};
-use crate::rows::Rows;
 use crate::source::Source;
 use crate::{AmgOptions, Error};
 
@@ -22,18 +20,13 @@ const TASK: usize = 1 << 13;
 /// A residual whose largest entry lies within this factor of 1 needs no scaling.
 const SAFE_SIZE: f64 = (1_u64 << 40) as f64;
 
-/// Interpolation is kept while no coupling has changed by more than this factor beside its diagonal.
-const DRIFT: f64 = 2.0;
-
 pub(crate) struct Solver<F> {
     pub(crate) hierarchy: Hierarchy<F>,
     survey: Survey,
     numbering: Numbering,
-    /// The finest operator from which the interpolation was made.
-    origin: Rows<F>,
     /// The given row at each position of the finest level, with [`NEGATED`].
     sources: Vec<u32>,
-    /// The position of each given row, or its index with [`ALONE`].
+    /// The position of each given row, or [`ALONE`].
     positions: Vec<u32>,
 }
 
@@ -44,8 +37,8 @@ impl<F: Real> Solver<F> {
         options: &AmgOptions,
     ) -> Result<Self, Error> {
         let numbering = Numbering::new(source, &survey);
-        let origin = numbering.operator(source, &survey, options.strength_threshold)?;
-        let hierarchy = Hierarchy::new(&origin, options)?;
+        let finest = numbering.operator(source, &survey, options.strength_threshold)?;
+        let hierarchy = Hierarchy::new(finest, options)?;
         let layout = hierarchy.layout();
         let points = layout.points.as_flattened();
         let (mut sources, mut positions) = (zeros(points.len()), zeros(source.order));
@@ -56,10 +49,10 @@ impl<F: Real> Solver<F> {
             if survey.signs[row as usize] < 0 { row | NEGATED } else { row }
         });
         fill(&mut positions, |row| match numbering.indices[row] {
-            index @ ALONE.. => index,
+            ALONE => ALONE,
             index => layout.positions[index as usize],
         });
-        Ok(Self { hierarchy, survey, numbering, origin, sources, positions })
+        Ok(Self { hierarchy, survey, numbering, sources, positions })
     }
 
     /// Takes the values of `source` if the interpolation still suits them, and says whether it did.
@@ -73,11 +66,8 @@ impl<F: Real> Solver<F> {
             return Ok(false);
         }
         let finest = self.numbering.operator(source, &survey, options.strength_threshold)?;
-        if !resembles(&finest, &self.origin) {
-            return Ok(false);
-        }
         self.survey = survey;
-        self.hierarchy.refresh(&finest).map(|()| true)
+        self.hierarchy.refresh(finest)
     }
 
     /// Sets `u` to one cycle on `r`, or adds that to it. Each number is `PARTS` doubles.
@@ -94,12 +84,10 @@ impl<F: Real> Solver<F> {
             let (x, scale) = (self.hierarchy.vectors().x.as_flattened(), self.survey.scale / scale);
             let (positions, inverses) = (&self.positions, &self.survey.inverses);
             for_each_chunk(u, TASK, &|task, u| {
-                for ((u, r), &position) in
-                    u.iter_mut().zip(&r[task * TASK..]).zip(&positions[task * TASK..])
-                {
+                for ((row, u), &position) in (task * TASK..).zip(u).zip(&positions[task * TASK..]) {
                     let change = match x.get(position as usize) {
                         Some(x) => scale * x.wide(),
-                        None => inverses[(position - ALONE) as usize] * r[part],
+                        None => inverses[row] * r[row][part],
                     };
                     u[part] = if add { u[part] + change } else { change };
                 }
@@ -125,34 +113,4 @@ impl<F: Real> Solver<F> {
         });
         f64::from_bits(sizes.into_iter().max().unwrap_or(0))
     }
-}
-
-/// Whether `new` has the pattern of `old`, and so nearly its proportions that the same
-/// interpolation serves. A reaction may grow at will, since that only helps the smoother.
-fn resembles<F: Real>(new: &Rows<F>, old: &Rows<F>) -> bool {
-    let workspaces = Workspaces::new(|| Accumulator::new(new.order()));
-    let size = |a: &Rows<F>, row| a.row(row).values.iter().map(|value| value.abs()).sum::<F>();
-    let drift = F::of(DRIFT);
-    let verdicts = map(pieces(new.order()), |mut rows| {
-        workspaces.with(|accumulator| {
-            rows.all(|row| {
-                let (now, before) = (new.row(row), old.row(row));
-                let (scale, mut expected) = (size(new, row) / size(old, row), accumulator.begin());
-                before
-                    .iter()
-                    .for_each(|(column, value)| expected.add(scale, [column as u32], [value]));
-                let is_close = now.iter().all(|(column, value)| {
-                    expected.get(column).is_some_and(|expected| {
-                        value == expected || (drift.recip()..=drift).contains(&(value / expected))
-                    })
-                });
-                expected.drain(|_, _| ());
-                let keeps_reaction = now.columns.is_empty()
-                    || new.sums[row] * drift >= scale * old.sums[row]
-                    || new.sums[row] >= drift * scale * old.sums[row];
-                now.columns.len() == before.columns.len() && is_close && keeps_reaction
-            })
-        })
-    });
-    verdicts.into_iter().all(|verdict| verdict)
 }

@@ -1,6 +1,7 @@
 //! The matrix as it is given, a row at a time and in real numbers.
 
 use zolotarev_core::{Scalar, Shape, SparseMatrix, Stencil};
+use zolotarev_kernels::internal::prefetch;
 
 /// A sparse matrix or a stencil, whose entries are `parts` doubles each: 2 if they are complex.
 pub(crate) struct Source<'a> {
@@ -59,43 +60,90 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// A bound on the entries of `count` rows.
+    pub(crate) fn entries_of(&self, count: usize) -> usize {
+        match &self.storage {
+            Storage::Sparse { columns, .. } => columns.len(),
+            Storage::Stencil { planes, .. } => planes.len() * count,
+        }
+    }
+
+    /// Starts to fetch some of the scattered rows that are `coming`: first their places, then them.
+    #[inline(always)]
+    pub(crate) fn look_ahead(&self, coming: &[u32]) {
+        if let (Storage::Sparse { starts, columns, values }, Some(&[near, .., far])) =
+            (&self.storage, coming.get(8..17))
+        {
+            prefetch(&starts[far as usize]);
+            let start = starts[near as usize];
+            prefetch(columns.as_ptr().wrapping_add(start).cast::<[usize; 16]>());
+            prefetch(values.as_ptr().wrapping_add(start * self.parts).cast::<[f64; 16]>());
+        }
+    }
+
+    /// The diagonal of a row, as [`row`](Self::row) gives it, and whether the row has a coupling.
+    #[inline(always)]
+    pub(crate) fn glance(&self, row: usize) -> (f64, bool) {
+        match &self.storage {
+            Storage::Sparse { starts, columns, values } if self.parts == 1 => {
+                let range = starts[row]..starts[row + 1];
+                let (columns, values) = (&columns[range.clone()], &values[range]);
+                let before = columns.iter().filter(|&&column| column < row).count();
+                let is_stored = columns.get(before) == Some(&row);
+                let is_coupled =
+                    columns.iter().zip(values).any(|(&at, &value)| at != row && value != 0.0);
+                (if is_stored { values[before] } else { 0.0 }, is_coupled)
+            }
+            Storage::Stencil { is_periodic: false, planes, .. } if self.parts == 1 => {
+                (planes[0].values[row], planes[1..].iter().any(|plane| plane.values[row] != 0.0))
+            }
+            _ => {
+                let mut is_coupled = false;
+                (self.row(row, |_, _| is_coupled = true), is_coupled)
+            }
+        }
+    }
+
     /// Calls `visit(column, value)` for the real part of each coupling that is not zero, and returns
     /// the diagonal. To that of a complex row, the size of its imaginary reaction is added.
     #[inline(always)]
     pub(crate) fn row(&self, row: usize, mut visit: impl FnMut(usize, f64)) -> f64 {
         let mut diagonal = 0.0;
-        self.entries(
-            row,
-            0,
-            #[inline(always)]
-            |column, value| {
-                if column == row {
-                    diagonal += value;
-                } else if value != 0.0 {
-                    visit(column, value);
-                }
-            },
-        );
-        if self.parts == 2 {
-            let mut reaction = 0.0;
-            self.entries(row, 1, |_, value| reaction += value);
-            diagonal += reaction.copysign(diagonal);
+        let mut sort = |column, value: f64| {
+            if column == row {
+                diagonal += value;
+            } else if value != 0.0 {
+                visit(column, value);
+            }
+        };
+        if self.parts == 1 {
+            self.entries::<1>(row, 0, &mut sort);
+            return diagonal;
         }
-        diagonal
+        let mut reaction = 0.0;
+        self.entries::<2>(row, 0, &mut sort);
+        self.entries::<2>(row, 1, |_, value| reaction += value);
+        diagonal + reaction.copysign(diagonal)
     }
 
     /// Visits one part of the entries. The column of a zero may lie outside the matrix.
     #[inline(always)]
-    fn entries(&self, row: usize, part: usize, mut visit: impl FnMut(usize, f64)) {
+    fn entries<const PARTS: usize>(
+        &self,
+        row: usize,
+        part: usize,
+        mut visit: impl FnMut(usize, f64),
+    ) {
         match &self.storage {
             Storage::Sparse { starts, columns, values } => {
                 let range = starts[row]..starts[row + 1];
-                for (at, &column) in range.clone().zip(&columns[range]) {
-                    visit(column, values[at * self.parts + part]);
+                let values = &values.as_chunks::<PARTS>().0[range.clone()];
+                for (&column, value) in columns[range].iter().zip(values) {
+                    visit(column, value[part]);
                 }
             }
             Storage::Stencil { shape, is_periodic, planes } => {
-                let at = row * self.parts + part;
+                let at = row * PARTS + part;
                 let seam = is_periodic.then(|| shape.node(row)).filter(|node| {
                     shape.axes().iter().any(|&axis| {
                         shape.is_periodic(axis)

@@ -13,6 +13,7 @@
 
 use std::hint::select_unpredictable;
 
+use zolotarev_kernels::internal::prefetch;
 use zolotarev_kernels::zeros;
 
 use super::{Reach, Splitting};
@@ -58,7 +59,7 @@ impl<F: Real> Interpolation<F> {
     pub(crate) fn new(a: &Rows<F>, splitting: &Splitting) -> Self {
         let (order, coarse_order) = (a.order(), splitting.coarse_order);
         let steps = Steps { a, splitting };
-        let workspaces = Workspaces::new(|| Accumulator::new(coarse_order + WIDTH));
+        let workspaces = Workspaces::new(|| Accumulator::new(coarse_order));
         let mut old = Iterate::new(order, &workspaces, |_, row| steps.direct(row));
         if splitting.reach == Reach::SecondNeighbour {
             old = Iterate::new(order, &workspaces, |sums, row| match old.row(row) {
@@ -79,6 +80,29 @@ impl<F: Real> Interpolation<F> {
             });
         });
         Self { coarse_order, columns, weights, defects }
+    }
+
+    /// Moves all the weight of each row to its largest place. A Galerkin product then has no more
+    /// entries than the fine operator.
+    pub(crate) fn narrow(&mut self) {
+        let unused: [u32; WIDTH] = std::array::from_fn(|place| (self.coarse_order + place) as u32);
+        map(
+            pieces_of(&mut self.columns).zip(pieces_of(&mut self.weights)),
+            |(columns, weights)| {
+                for (columns, weights) in columns.iter_mut().zip(weights) {
+                    columns[1..].copy_from_slice(&unused[1..]);
+                    weights[0] = weights.iter().copied().sum();
+                    weights[1..].fill(F::ZERO);
+                }
+            },
+        );
+    }
+
+    /// Starts to fetch a row, which need not exist.
+    #[inline(always)]
+    pub(crate) fn fetch(&self, row: usize) {
+        prefetch(self.columns.as_ptr().wrapping_add(row));
+        prefetch(self.weights.as_ptr().wrapping_add(row));
     }
 
     /// The number of places in use in a row.
@@ -129,8 +153,9 @@ impl<F: Real> Steps<'_, F> {
         }
         let (mut largest, mut balance) = (Largest::new(), Balance::new());
         for (column, value) in self.a.strong(row).iter() {
-            let trust = indicator(self.splitting.is_coarse(column));
-            largest.offer(self.splitting.numbers[column], balance.add(-value, trust, F::ZERO));
+            let number = self.splitting.numbers[column];
+            let share = balance.add(-value, indicator(number != Splitting::FINE), F::ZERO);
+            largest.offer(number, share);
         }
         self.finish(row, largest, &balance)
     }
@@ -148,7 +173,7 @@ impl<F: Real> Steps<'_, F> {
         let (mut sum, mut balance) = (sums.begin(), Balance::new());
         for (column, value) in self.a.strong(row).iter() {
             let Row { columns, weights, defect, trust } = old.row(column);
-            sum.add(balance.add(-value, trust, defect), columns, weights);
+            sum.add_row(balance.add(-value, trust, defect), &columns, &weights);
         }
         let mut largest = Largest::new();
         sum.drain(|column, weight| largest.offer(column, weight));
@@ -236,26 +261,29 @@ impl<F: Real> Balance<F> {
     }
 }
 
-/// The largest of some weights that are not negative, descending. Each is held in single precision
-/// above its column in one integer, which sorts without a branch.
-struct Largest<const N: usize>([u64; N]);
+/// The largest of some weights that are not negative, descending. The bits of each, in single
+/// precision, lie above its column in one double. Those sort as the weights do, without a branch.
+struct Largest<const N: usize>([f64; N]);
 
 impl<const N: usize> Largest<N> {
     #[inline(always)]
     fn new() -> Self {
-        Self([0; N])
+        Self([0.0; N])
     }
 
     #[inline(always)]
     fn offer<F: Real>(&mut self, column: u32, weight: F) {
-        let mut key = u64::from((weight.wide() as f32).abs().to_bits()) << 32 | u64::from(column);
+        let bits = u64::from((weight.wide() as f32).abs().to_bits()) << 32 | u64::from(column);
+        let mut key = f64::from_bits(bits);
         for kept in &mut self.0 {
-            (*kept, key) = (key.max(*kept), key.min(*kept));
+            (*kept, key) = (key.larger(*kept), key.smaller(*kept));
         }
     }
 
     #[inline(always)]
     fn entries<F: Real>(self) -> [(u32, F); N] {
-        self.0.map(|key| (key as u32, F::of(f32::from_bits((key >> 32) as u32).into())))
+        self.0
+            .map(f64::to_bits)
+            .map(|key| (key as u32, F::of(f32::from_bits((key >> 32) as u32).into())))
     }
 }

@@ -7,7 +7,7 @@ mod splitting;
 mod tests;
 mod transpose;
 
-pub(crate) use galerkin::galerkin;
+pub(crate) use galerkin::{estimate_couplings, galerkin};
 pub(crate) use interpolation::Interpolation;
 pub(crate) use splitting::{Reach, Splitting};
 pub(crate) use transpose::Restriction;

@@ -3,6 +3,9 @@
 //! A point becomes coarse unless a short enough path of strong dependences leads from it to a
 //! coarse point. Taken in a banded order this packs them closely, and regularly on a grid.
 
+use std::ops::Range;
+
+use zolotarev_kernels::internal::filled;
 use zolotarev_kernels::zeros;
 
 use crate::greedy::{Blocks, Marks};
@@ -48,8 +51,14 @@ impl Splitting {
             }
         });
 
+        let count = |rows: Range<usize>| marks[rows].iter().filter(|&&mark| mark == COARSE).count();
+        let counts = map(pieces(a.order()), count);
+        let coarse_order = counts.iter().sum();
+        // A level that hardly shrinks is made the last, lest there be no end to them.
+        if coarse_order > a.order() / 10 * 9 {
+            return Self { numbers: filled(Self::FINE, a.order()), coarse_order: 0, reach };
+        }
         let is_coarse = |row: usize| marks[row] == COARSE;
-        let counts = map(pieces(a.order()), |rows| rows.filter(|&row| is_coarse(row)).count());
         let firsts =
             counts.iter().scan(0, |next, count| Some(std::mem::replace(next, *next + count)));
         let mut numbers = zeros(a.order());
@@ -63,7 +72,7 @@ impl Splitting {
                 }
             },
         );
-        Self { numbers, coarse_order: counts.iter().sum(), reach }
+        Self { numbers, coarse_order, reach }
     }
 
     #[inline(always)]

@@ -64,7 +64,7 @@ fn the_coarse_operator_is_the_galerkin_product() {
                 }
             }
         }
-        let found = dense(&galerkin(&a, &p, &Restriction::new(&p), 0.25).unwrap());
+        let found = dense(&galerkin(&a, &p, &Restriction::new(&p), 1000, 0.25).unwrap());
         assert!(found.len() > 20 && found.len() < a.order() / 2);
         assert!(
             found
@@ -82,7 +82,7 @@ fn constants_are_interpolated_and_stay_null_vectors() {
         let a = operator(seed as u64, |_| 0.0);
         let p = interpolation(&a, reach);
         assert!(p.weights.iter().all(|row| (row.iter().sum::<f64>() - 1.0).abs() < 1e-15));
-        let coarse = galerkin(&a, &p, &Restriction::new(&p), 0.25).unwrap();
+        let coarse = galerkin(&a, &p, &Restriction::new(&p), 1000, 0.25).unwrap();
         assert!(coarse.sums.iter().all(|&sum| sum == 0.0));
     }
 }

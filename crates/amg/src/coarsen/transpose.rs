@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering};
 
+use zolotarev_kernels::internal::prefetch;
 use zolotarev_kernels::zeros;
 
 use super::Interpolation;
@@ -64,6 +65,27 @@ impl Restriction {
             }
         });
         Self { starts, places: places.into_iter().map(AtomicU32::into_inner).collect() }
+    }
+
+    /// The fine points of all rows from `row` on, less the first `skipped`.
+    #[inline(always)]
+    pub(crate) fn points_from(&self, row: usize, skipped: usize) -> impl Iterator<Item = usize> {
+        let places = self.places.get(self.starts[row] as usize + skipped..).unwrap_or_default();
+        places.iter().map(|&place| place as usize / WIDTH)
+    }
+
+    /// Starts to fetch the places of a row.
+    #[inline(always)]
+    pub(crate) fn fetch(&self, row: usize) {
+        prefetch(self.places.as_ptr().wrapping_add(self.starts[row] as usize).cast::<[u32; 32]>());
+    }
+
+    /// Starts to fetch the weights of a row.
+    #[inline(always)]
+    pub(crate) fn fetch_weights<F: Real>(&self, p: &Interpolation<F>, row: usize) {
+        for point in self.points_from(row, 0).take(self.row(p, row).len()) {
+            prefetch(p.weights.as_ptr().wrapping_add(point));
+        }
     }
 
     /// The fine points and weights of one row of `Pᵀ`.

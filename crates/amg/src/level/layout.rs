@@ -4,21 +4,20 @@
 //! of the numbering they are then sorted by the lengths of their rows, so that slices need little
 //! padding. Colours are few, so two neighbours may share one; it is then a weak pair that does.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
 use zolotarev_kernels::zeros;
 
-use super::slices::LANES;
+use super::slices::{LANES, points};
 use crate::greedy::Blocks;
-use crate::parallel::{map, ranges, take};
+use crate::parallel::{fill, map, ranges, take};
 use crate::real::Real;
 use crate::rows::Rows;
 
 const COLOURS: usize = 4;
 
 /// The points that are sorted together.
-const WINDOW: usize = 4096;
+const WINDOW: usize = 1024;
 
 /// The parts of a row: its couplings to earlier colours, to its own, and to later ones.
 pub(super) const EARLIER: usize = 0;
@@ -30,6 +29,9 @@ pub(crate) struct Layout {
     pub(crate) positions: Vec<u32>,
     /// The point at each position, or [`PADDING`](Self::PADDING), in slices.
     pub(crate) points: Vec<[u32; LANES]>,
+    /// Not 0 for a point whose neighbours all have earlier colours. A forward sweep leaves it no
+    /// residual, and a backward sweep does not read its old value, so transfers can pass it by.
+    pub(super) settled: Vec<u8>,
     /// The slices of each colour.
     pub(super) colours: Vec<Range<usize>>,
 }
@@ -43,13 +45,18 @@ impl Layout {
         let mut points = vec![[Self::PADDING; LANES]; order.div_ceil(LANES)];
         let positions: Vec<u32> = (0..order as u32).collect();
         points.as_flattened_mut()[..order].copy_from_slice(&positions);
-        Self { positions, colours: std::iter::once(0..points.len()).collect(), points }
+        Self {
+            positions,
+            settled: vec![0; order],
+            colours: std::iter::once(0..points.len()).collect(),
+            points,
+        }
     }
 
     /// The layout of `a`, and the lengths of the parts of each row.
     pub(crate) fn coloured<F: Real>(a: &Rows<F>, blocks: Blocks) -> (Self, Vec<[u32; 3]>) {
         let (order, colours) = (a.order(), colour(a, blocks));
-        let (mut lengths, mut sorted) = (zeros(order), zeros(order));
+        let (mut lengths, mut sorted) = (zeros::<[u32; 3]>(order), zeros(order));
         let windows = ranges(order, WINDOW).zip(lengths.chunks_mut(WINDOW));
         let counts = map(windows.zip(sorted.chunks_mut(WINDOW)), |((rows, lengths), sorted)| {
             sort_window(a, &colours, rows, lengths, sorted)
@@ -81,7 +88,19 @@ impl Layout {
                 positions[*point as usize % WINDOW] = position;
             });
         });
-        (Self { positions, points, colours }, lengths)
+        let mut settled = zeros(order);
+        fill(&mut settled, |point| u8::from(lengths[point][SAME] + lengths[point][LATER] == 0));
+        (Self { positions, points, settled, colours }, lengths)
+    }
+
+    /// Calls `far` and `near` for the points of two slices after `slice`, so that a loop over the slices
+    /// can fetch where their rows lie, and then the rows. It skips too much for the processor to do so.
+    #[inline(always)]
+    pub(super) fn look_ahead(&self, slice: usize, far: impl Fn(usize), near: impl Fn(usize)) {
+        if let Some([second, _, fourth]) = self.points.get(slice + 2..slice + 5) {
+            points(fourth).for_each(|(_, point)| far(point));
+            points(second).for_each(|(_, point)| near(point));
+        }
     }
 
     /// A vector of zeros with a place for each position.
@@ -90,15 +109,17 @@ impl Layout {
     }
 }
 
-/// Gives each point the first of the colours to which it is least coupled.
+/// Gives each point the first of the colours on which it depends least.
 fn colour<F: Real>(a: &Rows<F>, blocks: Blocks) -> Vec<u8> {
     blocks.mark(|rows, colours| {
         for row in rows {
             // Colours count from 1, and a neighbour that has none yet adds nothing.
             let mut costs = [0.0_f32; COLOURS];
-            for (column, value) in a.row(row).iter() {
+            let couplings =
+                if a.strong(row).columns.is_empty() { a.row(row) } else { a.strong(row) };
+            for (column, value) in couplings.iter() {
                 let (size, mask) =
-                    (value.abs().wide() as f32, &MASKS[usize::from(colours.get(column))]);
+                    (value.abs().wide() as f32, &MASKS[usize::from(colours.get(column)) % 8]);
                 costs = std::array::from_fn(|colour| costs[colour] + mask[colour] * size);
             }
             let key = |colour: usize| u64::from(costs[colour].to_bits()) << 8 | (colour as u64 + 1);
@@ -108,8 +129,14 @@ fn colour<F: Real>(a: &Rows<F>, blocks: Blocks) -> Vec<u8> {
 }
 
 /// For each mark, the colour whose cost it raises.
-const MASKS: [[f32; COLOURS]; COLOURS + 1] =
-    [[0., 0., 0., 0.], [1., 0., 0., 0.], [0., 1., 0., 0.], [0., 0., 1., 0.], [0., 0., 0., 1.]];
+const MASKS: [[f32; COLOURS]; 8] = {
+    let (mut masks, mut colour) = ([[0.0; COLOURS]; 8], 0);
+    while colour < COLOURS {
+        masks[colour + 1][colour] = 1.0;
+        colour += 1;
+    }
+    masks
+};
 
 /// Measures the rows of one window and sorts them, and returns how many have each colour.
 fn sort_window<F: Real>(
@@ -120,14 +147,15 @@ fn sort_window<F: Real>(
     sorted: &mut [u32],
 ) -> [usize; COLOURS] {
     let (mut counts, mut keys) = ([0; COLOURS], [[0_u8; 2]; WINDOW]);
+    let sides: [[u64; 8]; COLOURS + 1] = std::array::from_fn(|own| {
+        std::array::from_fn(|other| u64::from(other < own) | u64::from(other > own) << 32)
+    });
     for ((row, lengths), key) in rows.clone().zip(lengths).zip(&mut keys) {
         let (columns, own) = (a.row(row).columns, colours[row]);
-        let (mut earlier, mut later) = (0, 0);
-        for &column in columns {
-            let side = colours[column as usize].cmp(&own);
-            earlier += u32::from(side == Ordering::Less);
-            later += u32::from(side == Ordering::Greater);
-        }
+        // One addition counts both sides, in the two halves of an integer.
+        let (sides, mut both) = (&sides[usize::from(own)], 0);
+        columns.iter().for_each(|&column| both += sides[usize::from(colours[column as usize]) % 8]);
+        let (earlier, later) = (both as u32, (both >> 32) as u32);
         let same = columns.len() as u32 - earlier - later;
         (lengths[EARLIER], lengths[SAME], lengths[LATER]) = (earlier, same, later);
         // The longer part matters more, and which that is follows from the colour.

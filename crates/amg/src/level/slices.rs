@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use zolotarev_kernels::internal::threads::for_each_chunk;
-use zolotarev_kernels::internal::{filled, vectorized};
+use zolotarev_kernels::internal::{copied, filled, prefetch, vectorized};
 use zolotarev_kernels::zeros;
 
 use super::Layout;
@@ -18,6 +18,9 @@ pub(crate) type Lanes<F> = [F; LANES];
 
 /// The steps of one task of the cycle: some microseconds of work.
 const TASK: usize = 2048;
+
+/// The steps by which a product fetches ahead.
+const AHEAD: usize = 48;
 
 /// A matrix with a row for each position of a [`Layout`]. A step holds one entry of each row of a
 /// slice, and shorter rows are padded with zeros in column 0.
@@ -74,14 +77,18 @@ impl<F: Real> Slices<F> {
         })
     }
 
-    /// The matrix with the entries `(column, value)` that `row(point)` gives.
-    pub(super) fn new<I: ExactSizeIterator<Item = (u32, F)>>(
+    /// The matrix with the entries `(column, value)` that `row(point)` gives, `length(point)` of them.
+    /// `fetch(slice)` looks ahead from each slice.
+    pub(super) fn new<I: Iterator<Item = (u32, F)>>(
         layout: &Layout,
+        length: impl Fn(usize) -> u32 + Sync,
+        fetch: impl Fn(usize) + Sync,
         row: impl Fn(usize) -> I + Sync,
     ) -> Self {
-        let [mut matrix] = Self::zeros(layout, |point| [row(point).len() as u32]);
+        let [mut matrix] = Self::zeros(layout, |point| [length(point)]);
         map(matrix.shares(), |share| {
             for slice in share.slices() {
+                fetch(slice);
                 let steps = share.steps(slice);
                 let (columns, values) =
                     (&mut share.columns[steps.clone()], &mut share.values[steps]);
@@ -97,17 +104,39 @@ impl<F: Real> Slices<F> {
         matrix
     }
 
+    pub(super) fn copy(&self) -> Self {
+        Self {
+            starts: copied(&self.starts),
+            columns: copied(&self.columns),
+            values: copied(&self.values),
+        }
+    }
+
     /// The number of steps in some slices.
     pub(super) fn steps(&self, slices: Range<usize>) -> usize {
         (self.starts[slices.end] - self.starts[slices.start]) as usize
     }
 
+    /// The entries of the row at a position, with its padding.
+    #[inline(always)]
+    pub(super) fn row(&self, position: usize) -> impl Iterator<Item = (u32, F)> {
+        self.slice(position / LANES)
+            .map(move |(columns, values)| (columns[position % LANES], values[position % LANES]))
+    }
+
+    #[inline(always)]
+    fn slice(&self, slice: usize) -> impl Iterator<Item = (&Lanes<u32>, &Lanes<F>)> {
+        let steps = self.starts[slice] as usize..self.starts[slice + 1] as usize;
+        self.columns[steps.clone()].iter().zip(&self.values[steps])
+    }
+
     /// `sum` plus the product of one slice with `x`.
     #[inline(always)]
     pub(super) fn add_product(&self, slice: usize, x: &[Lanes<F>], mut sum: Lanes<F>) -> Lanes<F> {
-        let (steps, x) =
-            (self.starts[slice] as usize..self.starts[slice + 1] as usize, x.as_flattened());
-        for (columns, values) in self.columns[steps.clone()].iter().zip(&self.values[steps]) {
+        let x = x.as_flattened();
+        for (columns, values) in self.slice(slice) {
+            prefetch(std::ptr::from_ref(columns).wrapping_add(AHEAD));
+            prefetch(std::ptr::from_ref(values).wrapping_add(AHEAD));
             let gathered = lanes(|lane| x[columns[lane] as usize]);
             sum = lanes(|lane| sum[lane] + values[lane] * gathered[lane]);
         }
@@ -127,12 +156,22 @@ impl<F: Real> Share<'_, F> {
         at(slice)..at(slice + 1)
     }
 
-    /// Sets all steps of a slice.
+    /// Sets all steps of a slice, with columns that count from `origin`, and returns the sum of the
+    /// sizes in each row.
     #[inline(always)]
-    pub(super) fn copy(&mut self, slice: usize, columns: &[Lanes<u32>], values: &[Lanes<F>]) {
-        for (step, (&columns, &values)) in self.steps(slice).zip(columns.iter().zip(values)) {
-            (self.columns[step], self.values[step]) = (columns, values);
+    pub(super) fn set(
+        &mut self,
+        slice: usize,
+        steps: &[(Lanes<u32>, Lanes<F>)],
+        origin: u32,
+    ) -> Lanes<F> {
+        let mut sizes = [F::ZERO; LANES];
+        for (step, (columns, values)) in self.steps(slice).zip(steps) {
+            self.columns[step] = columns.map(|column| column.saturating_sub(origin));
+            self.values[step] = *values;
+            sizes = lanes(|lane| sizes[lane] + values[lane].abs());
         }
+        sizes
     }
 }
 

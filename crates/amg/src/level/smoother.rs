@@ -12,15 +12,16 @@
 //! diagonal, raised where need be as by Baker, Falgout, Kolev and Yang (2011), so that `M - E` is
 //! positive definite. The sweeps then converge for every symmetric positive definite matrix.
 
-use std::hint::select_unpredictable as select;
 use std::ops::Range;
+
+use zolotarev_kernels::internal::copied;
 
 use super::layout::{EARLIER, LATER, SAME};
 use super::slices::{LANES, Slices, for_each_slice, lanes, points, writing_length};
 use super::{Lanes, Layout};
 use crate::parallel::map;
 use crate::real::Real;
-use crate::rows::Rows;
+use crate::rows::{Couplings, Rows};
 
 pub(crate) struct Smoother<F> {
     colours: Vec<Range<usize>>,
@@ -34,19 +35,24 @@ pub(crate) struct Smoother<F> {
 
 impl<F: Real> Smoother<F> {
     /// The smoother of `a`, the parts of whose rows have these `lengths`.
-    pub(crate) fn new(a: &Rows<F>, layout: &Layout, lengths: &[[u32; 3]]) -> Self {
+    pub(crate) fn new(
+        a: &Rows<F>,
+        layout: &Layout,
+        lengths: &[[u32; 3]],
+        is_convective: bool,
+    ) -> Self {
         let mut smoother = Self {
             colours: layout.colours.clone(),
             parts: Slices::zeros(layout, |point| lengths[point]),
             inverses: layout.vector(),
             remainders: layout.vector(),
         };
-        smoother.write(a, layout);
+        smoother.write(a, layout, is_convective);
         smoother
     }
 
     /// Takes the entries of `a`, whose pattern is the one that the smoother was made for.
-    pub(crate) fn write(&mut self, a: &Rows<F>, layout: &Layout) {
+    pub(crate) fn write(&mut self, a: &Rows<F>, layout: &Layout, is_convective: bool) {
         let length = writing_length(layout.points.len());
         let diagonals = self.inverses.chunks_mut(length).zip(self.remainders.chunks_mut(length));
         let [earlier, same, later] = self.parts.each_mut().map(Slices::shares);
@@ -54,52 +60,67 @@ impl<F: Real> Smoother<F> {
             earlier.zip(same).zip(later).zip(diagonals),
             |(((earlier, same), later), (inverses, remainders))| {
                 let (slices, mut shares) = (earlier.slices(), [earlier, same, later]);
-                let (mut columns, mut values) = (Vec::new(), Vec::new());
+                let mut draft = Vec::new();
                 for (slice, (inverses, remainders)) in
                     slices.zip(inverses.iter_mut().zip(remainders))
                 {
-                    // The three parts are drafted end to end, so that one index picks the part.
+                    layout.look_ahead(
+                        slice,
+                        |point| a.fetch_place(point),
+                        |point| a.fetch_row(point),
+                    );
                     let [first, second, third] =
                         shares.each_ref().map(|share| share.steps(slice).len());
-                    let firsts = [0, first, first + second, first + second + third];
-                    columns.clear();
-                    columns.resize(firsts[3], [0; LANES]);
-                    values.clear();
-                    values.resize(firsts[3], [F::ZERO; LANES]);
-                    let mut diagonal = [F::ZERO; LANES];
+                    let bounds = [0, first, first + second, first + second + third];
+                    draft.clear();
+                    draft.resize(bounds[3], ([0; LANES], [F::ZERO; LANES]));
                     let colour = colour_of(&layout.colours, slice);
-                    let [start, end] =
-                        [colour.start, colour.end].map(|slice| (slice * LANES) as u32);
+                    let colour = [colour.start, colour.end].map(|slice| (slice * LANES) as u32);
+                    let mut diagonal = [F::ZERO; LANES];
                     for (lane, point) in points(&layout.points[slice]) {
-                        let [mut earlier, mut same, mut later, _] = firsts;
-                        for (column, value) in a.row(point).iter() {
-                            let position = layout.positions[column];
-                            let (is_earlier, is_later) = (position < start, position >= end);
-                            let step = select(is_later, later, select(is_earlier, earlier, same));
-                            columns[step][lane] = position - select(is_later, end, 0);
-                            values[step][lane] = value;
-                            earlier += usize::from(is_earlier);
-                            same += usize::from(is_earlier == is_later);
-                            later += usize::from(is_later);
-                        }
+                        deal(a.row(point), &layout.positions, colour, bounds, lane, &mut draft);
                         diagonal[lane] = a.diagonal[point];
                     }
-                    let sizes = [EARLIER, SAME, LATER].map(|part| {
-                        let steps = firsts[part]..firsts[part + 1];
-                        shares[part].copy(slice, &columns[steps.clone()], &values[steps.clone()]);
-                        let add = |sum: Lanes<F>, values: &Lanes<F>| {
-                            lanes(|lane| sum[lane] + values[lane].abs())
-                        };
-                        values[steps].iter().fold([F::ZERO; LANES], add)
+                    let [earlier, same, later] = [EARLIER, SAME, LATER].map(|part| {
+                        let origin = if part == LATER { colour[1] } else { 0 };
+                        shares[part].set(slice, &draft[bounds[part]..bounds[part + 1]], origin)
                     });
-                    for lane in 0..LANES {
-                        let pivot = pivot(diagonal[lane], sizes.map(|sizes| sizes[lane]));
-                        inverses[lane] = if pivot.is_normal() { pivot.recip() } else { F::ZERO };
-                        remainders[lane] = diagonal[lane] - pivot;
-                    }
+                    let pivots = lanes(|lane| {
+                        pivot(
+                            diagonal[lane],
+                            same[lane],
+                            earlier[lane] + same[lane] + later[lane],
+                            is_convective,
+                        )
+                    });
+                    *inverses = lanes(|lane| {
+                        if pivots[lane].is_normal() { pivots[lane].recip() } else { F::ZERO }
+                    });
+                    *remainders = lanes(|lane| diagonal[lane] - pivots[lane]);
                 }
             },
         );
+    }
+
+    /// A clone that reports a lack of memory.
+    pub(crate) fn copy(&self) -> Self {
+        Self {
+            colours: self.colours.clone(),
+            parts: self.parts.each_ref().map(Slices::copy),
+            inverses: copied(&self.inverses),
+            remainders: copied(&self.remainders),
+        }
+    }
+
+    /// Calls `visit(position, value)` for the couplings of the row at a position that are not zero.
+    #[inline(always)]
+    pub(crate) fn for_each_coupling(&self, position: usize, mut visit: impl FnMut(u32, F)) {
+        let end = (colour_of(&self.colours, position / LANES).end * LANES) as u32;
+        for (part, origin) in self.parts.iter().zip([0, 0, end]) {
+            part.row(position)
+                .filter(|entry| entry.1 != F::ZERO)
+                .for_each(|(column, value)| visit(origin + column, value));
+        }
     }
 
     /// A forward sweep from zero.
@@ -223,12 +244,32 @@ fn colour_of(colours: &[Range<usize>], slice: usize) -> &Range<usize> {
     colours.iter().find(|colour| slice < colour.end).expect("every slice has a colour")
 }
 
-/// The pivot of a row, from the sums of the sizes of the couplings in each part.
+/// Deals a row into one lane of a `draft`, whose parts start at the steps `next`. Its colour has the
+/// positions from `start` to `end`.
+#[inline(never)]
+fn deal<F: Real>(
+    row: Couplings<F>,
+    positions: &[u32],
+    [start, end]: [u32; 2],
+    mut next: [usize; 4],
+    lane: usize,
+    draft: &mut [(Lanes<u32>, Lanes<F>)],
+) {
+    for (column, value) in row.iter() {
+        let position = positions[column];
+        let next = &mut next[usize::from(position >= start) + usize::from(position >= end)];
+        let (columns, values) = &mut draft[*next];
+        (columns[lane % LANES], values[lane % LANES]) = (position, value);
+        *next += 1;
+    }
+}
+
+/// The pivot of a row, from the sizes of its couplings `within` its colour and of `all` of them.
 ///
-/// It is no less than all of those together, lest a row of strong convection amplify errors.
+/// With convection it is no less than the latter, lest the row amplify errors.
 #[inline(always)]
-fn pivot<F: Real>(diagonal: F, sizes: [F; 3]) -> F {
-    let all = sizes[EARLIER] + sizes[SAME] + sizes[LATER];
-    let raised = diagonal.larger(F::of(0.7) * (diagonal + sizes[SAME])).larger(all);
+fn pivot<F: Real>(diagonal: F, within: F, all: F, is_convective: bool) -> F {
+    let least = F::of(if is_convective { 1.0 } else { 0.5 }) * all;
+    let raised = diagonal.larger(F::of(0.7) * (diagonal + within)).larger(least);
     if -diagonal > all { diagonal } else { raised }
 }

@@ -1,8 +1,11 @@
 //! Interpolation and restriction between the layouts of two levels.
 
+use zolotarev_kernels::zeros;
+
 use super::slices::{LANES, Slices, for_each_slice};
 use super::{Lanes, Layout};
 use crate::coarsen::{Interpolation, Restriction};
+use crate::parallel::fill;
 use crate::real::Real;
 
 pub(crate) struct Transfer<F> {
@@ -11,19 +14,44 @@ pub(crate) struct Transfer<F> {
 }
 
 impl<F: Real> Transfer<F> {
+    /// The transfers of `p`, without the fine points that are [settled](Layout::settled) if they
+    /// may be `skipped`.
     pub(crate) fn new(
         p: &Interpolation<F>,
         restriction: &Restriction,
-        fine: &Layout,
-        coarse: &Layout,
+        [fine, coarse]: [&Layout; 2],
+        skipped: bool,
     ) -> Self {
-        let up = Slices::new(fine, |point| {
-            let entries = p.columns[point].into_iter().zip(p.weights[point]).take(p.length(point));
-            entries.map(|(column, weight)| (coarse.positions[column as usize], weight))
+        let mut lengths: Vec<u8> = zeros(p.columns.len());
+        fill(&mut lengths, |point| {
+            u8::from(!(skipped & (fine.settled[point] != 0))) * p.length(point) as u8
         });
-        let down = Slices::new(coarse, |point| {
-            restriction.row(p, point).map(|(column, weight)| (fine.positions[column], weight))
-        });
+        let up = Slices::new(
+            fine,
+            |point| lengths[point].into(),
+            |slice| fine.look_ahead(slice, |point| p.fetch(point), |_| ()),
+            |point| {
+                let entries =
+                    p.columns[point].into_iter().zip(p.weights[point]).take(lengths[point].into());
+                entries.map(|(column, weight)| (coarse.positions[column as usize], weight))
+            },
+        );
+
+        let row = |point| restriction.row(p, point).filter(|entry| lengths[entry.0] > 0);
+        let mut counts: Vec<u32> = zeros(p.coarse_order);
+        fill(&mut counts, |point| row(point).count() as u32);
+        let down = Slices::new(
+            coarse,
+            |point| counts[point],
+            |slice| {
+                coarse.look_ahead(
+                    slice,
+                    |point| restriction.fetch(point),
+                    |point| restriction.fetch_weights(p, point),
+                )
+            },
+            |point| row(point).map(|(column, weight)| (fine.positions[column], weight)),
+        );
         Self { up, down }
     }
 

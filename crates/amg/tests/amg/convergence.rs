@@ -2,8 +2,7 @@
 
 use fastrand::Rng;
 use zolotarev_amg::{Amg, AmgOptions, Precision};
-use zolotarev_core::{Complex64, Operator, Pattern, Shape, Stencil, Stopping, Unmonitored};
-use zolotarev_core::{Matrix as _, Preconditioner};
+use zolotarev_core::{Complex64, Operator, Preconditioner, Stopping, Unmonitored};
 use zolotarev_direct::sparse::LuAnalysis;
 use zolotarev_stationary::Driver;
 
@@ -95,24 +94,6 @@ fn a_singular_system_reaches_the_floor_that_its_incompatibility_sets() {
     assert!(u.iter().sum::<f64>().abs() < 1e-3);
 }
 
-/// Flow round the centre of a square, up to a cell Péclet number of about `peclet`.
-fn vortex(n: usize, peclet: f64, is_upwind: bool) -> Matrix {
-    let coupling = |[i, j, _]: [usize; 3], [dx, dy, _]: [i8; 3]| {
-        let [x, y] = [i, j].map(|at| 2.0 * (at as f64 + 0.5) / n as f64 - 1.0);
-        let outflow =
-            peclet * (f64::from(dx) * y * (1.0 - x * x) - f64::from(dy) * x * (1.0 - y * y));
-        -1.0 + if is_upwind { outflow.min(0.0) } else { outflow / 2.0 }
-    };
-    let shape = Shape::new(&[n, n]).unwrap();
-    let stencil = Stencil::from_fn(shape, Pattern::Star, |node, offset| match offset {
-        [0, 0, 0] => {
-            -Pattern::Star.offsets(shape)[1..].iter().map(|&to| coupling(node, to)).sum::<f64>()
-        }
-        _ => coupling(node, offset),
-    });
-    stencil.unwrap().to_sparse()
-}
-
 #[test]
 fn convection_is_solved_with_upwind_and_central_differences() {
     for (peclet, is_upwind, limit) in [(1.0, false, 26), (30.0, true, 36), (8.0, false, 70)] {
@@ -148,12 +129,41 @@ fn rows_may_have_either_sign_and_fixed_unknowns_may_stay_in_other_rows() {
 
 #[test]
 fn a_hub_that_touches_every_node_does_no_harm() {
-    let mut network = Network::cells([80, 80, 1], |_| 1.0).earthed(80);
-    network.edges.extend((1..6400).map(|node| (0, node, 0.4)));
-    let a = network.matrix();
+    for conductance in [0.4, 1e-3] {
+        let mut network = Network::cells([80, 80, 1], |_| 1.0).earthed(80);
+        network.edges.extend((1..6400).map(|node| (0, node, conductance)));
+        let a = network.matrix();
+        let mut amg = amg(&a);
+        assert!(amg.operator_complexity() < 2.5, "{amg:?}");
+        recovers(&a, &mut amg, 26);
+    }
+}
+
+#[test]
+fn slivers_cost_few_iterations() {
+    let (a, rng) = (plate(80), &mut Rng::with_seed(7));
+    let mut entries: Vec<_> = a.entries().collect();
+    for _ in 0..20 {
+        let (corner, stiffness) = (80 * rng.usize(..79) + rng.usize(..79), 30.0 + 1e3 * rng.f64());
+        let nodes =
+            [(0, 1.0), (1, -1.0), (80, -1.0), (81, 1.0)].map(|(step, v)| (corner + step, v));
+        entries
+            .extend(nodes.iter().flat_map(|&(i, v)| nodes.map(|(j, w)| (i, j, stiffness * v * w))));
+    }
+    let a = Matrix::from_triplets(6400, &entries).unwrap();
+    let mut amg = Amg::new(&a, &AmgOptions::default().with_precision(Precision::Double)).unwrap();
+    recovers(&a, &mut amg, 30);
+    assert!(asymmetry(&mut amg, 6400) < 1e-11);
+}
+
+#[test]
+fn the_coarse_levels_of_a_random_graph_do_not_fill_up() {
+    let rng = &mut Rng::with_seed(8);
+    let edges = (0..40_000).map(|k| (k / 2, rng.usize(..20_000), 1.0)).collect();
+    let a = Network { edges, leaks: vec![0.0; 20_000] }.earthed(100).matrix();
     let mut amg = amg(&a);
     assert!(amg.operator_complexity() < 2.5, "{amg:?}");
-    recovers(&a, &mut amg, 26);
+    recovers(&a, &mut amg, 30);
 }
 
 #[test]

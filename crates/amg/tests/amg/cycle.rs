@@ -8,7 +8,6 @@ use crate::support::*;
 
 #[test]
 fn the_cycle_of_a_symmetric_matrix_is_symmetric_and_a_contraction() {
-    let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
     let mesh = Network::mesh(70, &mut Rng::with_seed(1));
     let solid = Network::cells([18, 17, 16], islands(1e3)).earthed(18);
     for a in [mesh.matrix(), mesh.earthed(70).matrix(), solid.matrix()] {
@@ -19,13 +18,10 @@ fn the_cycle_of_a_symmetric_matrix_is_symmetric_and_a_contraction() {
         ] {
             let options = AmgOptions::default().with_precision(precision).with_sweeps(sweeps);
             let mut amg = Amg::new(&a, &options).unwrap();
-            let [x, y] = [1, 2].map(|seed| random(a.order(), seed));
-            let [mx, my] = [&x, &y].map(|r| cycled(&mut amg, r));
-            let size = (dot(&x, &mx) * dot(&y, &my)).sqrt();
-            assert!((dot(&y, &mx) - dot(&x, &my)).abs() < rounding * size);
+            assert!(asymmetry(&mut amg, a.order()) < rounding);
 
             // The power method finds the factor of `I - M A` in energy. Below 1, `M` is definite.
-            let (mut error, mut energy) = (x, f64::INFINITY);
+            let (mut error, mut energy) = (random(a.order(), 1), f64::INFINITY);
             for _ in 0..12 {
                 let r = product(&a, &error);
                 let before = std::mem::replace(&mut energy, dot(&r, &error));

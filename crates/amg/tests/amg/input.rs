@@ -39,6 +39,20 @@ fn a_matrix_with_nothing_to_coarsen_is_left_to_the_smoother() {
 }
 
 #[test]
+fn coarsening_ends_where_it_gains_nothing() {
+    // Long rows that look only ahead give no point a coarse one to depend on.
+    let ahead = |i: usize| {
+        (1..=520)
+            .map(move |step| (i, (i + step) % 1100, if i + step < 1100 { -1e-3 } else { -1e-9 }))
+    };
+    let entries: Vec<_> = (0..1100).flat_map(|i| ahead(i).chain([(i, i, 0.53)])).collect();
+    let a = Matrix::from_triplets(1100, &entries).unwrap();
+    let mut amg = amg(&a);
+    assert!(amg.levels().len() <= 5, "{amg:?}");
+    recovers(&a, &mut amg, 20);
+}
+
+#[test]
 fn what_cannot_be_taken_is_named() {
     let (a, options) = (plate(20), AmgOptions::default());
     let hollow = a.map(|i, j, value| if i == j && i >= 333 { 0.0 } else { value });

@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 use zolotarev_amg::{Amg, AmgOptions};
-use zolotarev_core::{Operator, Preconditioner, Scalar, SparseMatrix, Stopping};
+use zolotarev_core::{
+    Matrix as _, Operator, Pattern, Preconditioner, Scalar, Shape, SparseMatrix, Stencil, Stopping,
+};
 use zolotarev_krylov::{cg, fgmres};
 
 pub(crate) type Matrix = SparseMatrix<f64>;
@@ -87,6 +89,24 @@ pub(crate) fn islands(contrast: f64) -> impl Fn([usize; 3]) -> f64 {
     move |cell| if cell.iter().all(|at| (at + 3) % 11 < 7) { contrast } else { 1.0 }
 }
 
+/// Flow round the centre of a square, up to a cell Péclet number of about `peclet`.
+pub(crate) fn vortex(n: usize, peclet: f64, is_upwind: bool) -> Matrix {
+    let coupling = |[i, j, _]: [usize; 3], [dx, dy, _]: [i8; 3]| {
+        let [x, y] = [i, j].map(|at| 2.0 * (at as f64 + 0.5) / n as f64 - 1.0);
+        let outflow =
+            peclet * (f64::from(dx) * y * (1.0 - x * x) - f64::from(dy) * x * (1.0 - y * y));
+        -1.0 + if is_upwind { outflow.min(0.0) } else { outflow / 2.0 }
+    };
+    let shape = Shape::new(&[n, n]).unwrap();
+    let stencil = Stencil::from_fn(shape, Pattern::Star, |node, offset| match offset {
+        [0, 0, 0] => {
+            -Pattern::Star.offsets(shape)[1..].iter().map(|&to| coupling(node, to)).sum::<f64>()
+        }
+        _ => coupling(node, offset),
+    });
+    stencil.unwrap().to_sparse()
+}
+
 pub(crate) fn random(length: usize, seed: u64) -> Vec<f64> {
     let mut rng = Rng::with_seed(seed);
     (0..length).map(|_| rng.f64() - 0.5).collect()
@@ -106,6 +126,17 @@ pub(crate) fn product<T: Scalar>(a: &impl Operator<T>, x: &[T]) -> Vec<T> {
     let mut y = x.to_vec();
     a.apply(x, &mut y);
     y
+}
+
+pub(crate) fn dot(x: &[f64], y: &[f64]) -> f64 {
+    x.iter().zip(y).map(|(x, y)| x * y).sum()
+}
+
+/// `|yᵀ M x - xᵀ M y| / √(xᵀ M x · yᵀ M y)` for the cycle `M` and two random vectors.
+pub(crate) fn asymmetry(amg: &mut Amg<f64>, order: usize) -> f64 {
+    let [x, y] = [1, 2].map(|seed| random(order, seed));
+    let [mx, my] = [&x, &y].map(|r| cycled(amg, r));
+    (dot(&y, &mx) - dot(&x, &my)).abs() / (dot(&x, &mx) * dot(&y, &my)).sqrt()
 }
 
 /// `‖x - exact‖ / ‖exact‖` in the maximum norm, or NaN.

@@ -45,6 +45,19 @@ fn large_changes_give_the_hierarchy_of_the_new_matrix() {
 }
 
 #[test]
+fn drift_is_measured_from_the_matrix_of_the_last_set_up() {
+    let mut amg = amg(&vortex(60, 6.0, true));
+    let mut kept = Vec::new();
+    for step in 1..=14 {
+        let (a, levels) = (vortex(60, 6.0 * 1.15_f64.powi(step), true), amg.levels().to_vec());
+        amg.update(&a).unwrap();
+        kept.push(amg.levels() == levels);
+        recovers(&a, &mut amg, 36);
+    }
+    assert!(kept[0] && kept[1] && kept.contains(&false), "{kept:?}");
+}
+
+#[test]
 fn a_floating_part_may_come_to_be_held() {
     let network = Network::cells([50, 50, 1], |_| 1.0);
     let mut amg =
