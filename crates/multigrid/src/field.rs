@@ -3,8 +3,8 @@
 use zolotarev_core::{Axis, Shape};
 use zolotarev_kernels::internal::Aligned;
 
-use crate::lanes::{LANES, Real};
-use crate::parallel::for_lines;
+use crate::lanes::{LANES, Lanes, Real};
+use crate::parallel::{for_lines, sum_over_lines};
 
 /// A vector whose x-lines are filled up to whole registers, with one more register at each end.
 ///
@@ -120,6 +120,25 @@ impl<F: Real> Field<F> {
                 true => pairs.for_each(|(to, from)| *to += gain * from.as_()),
                 false => pairs.for_each(|(to, from)| *to = gain * from.as_()),
             }
+        });
+    }
+
+    /// Subtracts from every node the sum of all over `count`.
+    pub(crate) fn subtract_mean(&mut self, count: usize) {
+        let layout = self.layout;
+        let sum = sum_over_lines(
+            layout,
+            #[inline(always)]
+            |line| {
+                let (registers, rest) = self.nodes(line).as_chunks::<LANES>();
+                let sums =
+                    registers.iter().fold(Lanes::zero(), |sums, &next| sums + Lanes(next).cast());
+                sums.0.iter().sum::<f64>() + rest.iter().map(|value| value.as_()).sum::<f64>()
+            },
+        );
+        let mean = F::rounded(sum / count as f64);
+        for_lines!(&mut self.values, layout.stride(), |_, padded| {
+            layout.nodes(padded).iter_mut().for_each(|value| *value = *value - mean);
         });
     }
 

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
-use zolotarev_core::{Axis, Matrix, Shape, SingleProcess, Space, SparseMatrix, StencilRows};
-use zolotarev_direct::{Factorization, sparse};
+use zolotarev_core::{Axis, Shape, SingleProcess, Space, StencilRows};
 
 use crate::coarsen::{
     self, COARSE_UPWINDING, COARSEST_UPWINDING, Interpolation, axes_to_halve, coarsen, upwinded,
 };
+use crate::coarsest::Coarsest;
 use crate::field::Field;
 use crate::lanes::Real;
-use crate::level::{LineSmoother, StepSmoother, Turn};
+use crate::level::{Damping, LineSmoother, StepSmoother, Turn};
 use crate::parallel::both;
 use crate::rows::{Rows, samples};
+use crate::solids::Solids;
+use crate::survey::Survey;
 use crate::{Cycle, Error, MultigridOptions, Smoother};
 
 /// `A u = b` on one grid.
@@ -42,8 +44,11 @@ pub(crate) struct Hierarchy<F> {
     /// One more than there are levels.
     systems: Vec<System<F>>,
     /// There unless the last update failed.
-    coarsest: Option<Factorization<f64>>,
-    coarsest_vector: Vec<f64>,
+    coarsest: Option<Coarsest>,
+    solids: Option<Solids>,
+    /// Whether a cycle works on vectors of mean zero, as for a symmetric operator that floats. It would
+    /// otherwise magnify the constant that rounding leaves in a residual, and stall conjugate gradients.
+    is_centred: bool,
     /// The operators are held multiplied by this, which brings their diagonals near +1.
     scale: f64,
     options: MultigridOptions,
@@ -56,7 +61,8 @@ impl<F: Real> Hierarchy<F> {
             levels: Vec::new(),
             systems: vec![System::new(Rows::zeros(shape, offsets.to_vec(), 0))],
             coarsest: None,
-            coarsest_vector: Vec::new(),
+            solids: None,
+            is_centred: false,
             scale: 1.0,
             options: options.clone(),
         }
@@ -65,12 +71,21 @@ impl<F: Real> Hierarchy<F> {
     /// Computes every level from `stencil`, in the storage that it has if the same axes are halved.
     pub(crate) fn update(&mut self, stencil: &dyn StencilRows<f64>) -> Result<(), Error> {
         (self.coarsest, self.scale) = (None, unit_scale(stencil));
-        self.systems[0].a.load(stencil, self.scale);
+        let finest = &mut self.systems[0].a;
+        match finest.load(stencil, self.scale) {
+            true => {
+                (self.solids.get_or_insert_with(|| Solids::new(finest))).take_out(stencil, finest)
+            }
+            false => self.solids = None,
+        }
+        finest.close_short_rings();
+        let survey = Survey::of(finest);
+        self.is_centred = survey.is_symmetric && survey.floats;
         // Small enough to cost nothing, and large enough to resolve the shape of a flow.
         let coarsest_size = (stencil.shape().size() / 256).clamp(16, 300);
         for depth in 0.. {
             let shape = self.systems[depth].a.layout.shape;
-            let axes = axes_to_halve(&self.systems[depth].a);
+            let axes = axes_to_halve(&self.systems[depth].a, survey.is_symmetric);
             let is_coarsest = shape.size() <= coarsest_size || axes.is_empty();
             if is_coarsest || !self.levels.get(depth).is_some_and(|level| level.halves(&axes)) {
                 self.levels.truncate(depth);
@@ -84,28 +99,30 @@ impl<F: Real> Hierarchy<F> {
             let [fine, coarse, ..] = &mut self.systems[depth..] else {
                 unreachable!("a level has a coarser grid")
             };
-            self.levels[depth].update(&fine.a, &mut coarse.a)?;
+            let damping = Damping {
+                upwinding: if depth == 0 || survey.is_symmetric { 0.0 } else { COARSE_UPWINDING },
+                trims: survey.is_rough && (depth > 0 || survey.has_positive_links),
+            };
+            self.levels[depth].update(&fine.a, survey.is_symmetric, damping, &mut coarse.a)?;
         }
         let rows = &self.systems[self.levels.len()].a;
         let upwinding = if self.levels.is_empty() { 0.0 } else { COARSEST_UPWINDING };
-        self.coarsest_vector.resize(rows.layout.shape.size(), 0.0);
-        self.coarsest = Some(factorise(rows, upwinding)?);
+        self.coarsest = Some(Coarsest::new(rows, upwinding, survey.is_symmetric)?);
         Ok(())
     }
 
     fn add_level(&mut self, axes: &[Axis]) {
         let fine = &self.systems[self.levels.len()].a;
-        let upwinding = if self.levels.is_empty() { 0.0 } else { COARSE_UPWINDING };
         let smoother = match &self.options.smoother {
-            None => Sweep::Lines(LineSmoother::zeros(fine, upwinding)),
+            None => Sweep::Lines(LineSmoother::zeros(fine, !self.levels.is_empty())),
             Some(smoother) => Sweep::Steps(smoother.clone(), None),
         };
         let (transfers, coarse) = coarsen::allocate(fine, axes);
         let between =
             transfers[1..].iter().map(|transfer| Field::new(transfer.halving.fine)).collect();
         let work = Field::new(fine.layout.shape);
-        self.levels.push(Level { smoother, transfers, between, work });
         self.systems.push(System::new(coarse));
+        self.levels.push(Level { smoother, transfers, between, work });
     }
 
     pub(crate) fn shapes(&self) -> Vec<Shape> {
@@ -119,14 +136,26 @@ impl<F: Real> Hierarchy<F> {
         }
         // A power of two near the root mean square keeps every number in range, and is exact.
         let unit = binade((&SingleProcess as &dyn Space).norm(r) / (r.len() as f64).sqrt());
-        self.systems[0].b.load(r, unit.recip(), false);
+        let (solids, finest) = (self.solids.as_ref(), &mut self.systems[0]);
+        finest.b.load(r, unit.recip(), false);
+        if self.is_centred {
+            centre(&mut finest.b, solids);
+        }
+        solids.inspect(|solids| solids.clear(&mut finest.b));
         self.visit(0, cycle, true);
-        self.systems[0].u.store(unit * self.scale, add, u);
+        if self.is_centred {
+            centre(&mut self.systems[0].u, self.solids.as_ref());
+        }
+        match &self.solids {
+            None => self.systems[0].u.store(unit * self.scale, add, u),
+            Some(solids) => solids.store(r, &self.systems[0].u, unit * self.scale, add, u),
+        }
     }
 
     fn visit(&mut self, depth: usize, cycle: Cycle, mut is_zero: bool) {
         let Some(level) = self.levels.get_mut(depth) else {
-            return self.solve_coarsest();
+            let (System { b, u, .. }, coarsest) = (&mut self.systems[depth], &mut self.coarsest);
+            return coarsest.iter_mut().for_each(|coarsest| coarsest.solve(b, u));
         };
         let [fine, coarse, ..] = &mut self.systems[depth..] else {
             unreachable!("a level has a coarser grid")
@@ -155,16 +184,6 @@ impl<F: Real> Hierarchy<F> {
             level.smooth(Turn::After, fine, false);
         }
     }
-
-    fn solve_coarsest(&mut self) {
-        let System { b, u, .. } = &mut self.systems[self.levels.len()];
-        let vector = &mut self.coarsest_vector;
-        b.store(1.0, false, vector);
-        if self.coarsest.as_mut().is_none_or(|factors| factors.solve(vector).is_err()) {
-            vector.fill(f64::NAN);
-        }
-        u.load(vector, 1.0, false);
-    }
 }
 
 impl<F: Real> System<F> {
@@ -179,10 +198,16 @@ impl<F: Real> Level<F> {
     }
 
     /// Computes the smoother and the transfers of `fine`, and the `coarse` operator.
-    fn update(&mut self, fine: &Rows<F>, coarse: &mut Rows<F>) -> Result<(), Error> {
+    fn update(
+        &mut self,
+        fine: &Rows<F>,
+        is_symmetric: bool,
+        damping: Damping,
+        coarse: &mut Rows<F>,
+    ) -> Result<(), Error> {
         let smoother = || {
             match &mut self.smoother {
-                Sweep::Lines(lines) => lines.update(fine),
+                Sweep::Lines(lines) => lines.update(fine, damping),
                 Sweep::Steps(smoother, steps) => {
                     *steps = None;
                     *steps = Some(StepSmoother::new(upwinded(fine, 1.0)?, &**smoother)?);
@@ -190,7 +215,10 @@ impl<F: Real> Level<F> {
             }
             Ok(())
         };
-        both(fine.layout.shape.size(), smoother, || coarsen(fine, &mut self.transfers, coarse)).0
+        both(fine.layout.shape.size(), smoother, || {
+            coarsen(fine, is_symmetric, &mut self.transfers, coarse)
+        })
+        .0
     }
 
     fn smooth(&mut self, turn: Turn, System { a, b, u }: &mut System<F>, is_zero: bool) {
@@ -232,6 +260,12 @@ impl<F: Real> Level<F> {
     }
 }
 
+/// Removes the mean over the nodes that are not solid.
+fn centre<F: Real>(field: &mut Field<F>, solids: Option<&Solids>) {
+    solids.inspect(|solids| solids.clear(field));
+    field.subtract_mean(field.layout.shape.size() - solids.map_or(0, |solids| solids.count));
+}
+
 /// The power of two at or below `size`. Scaling by it is exact, so units never change a count.
 fn binade(size: f64) -> f64 {
     f64::from_bits(size.clamp(f64::MIN_POSITIVE, f64::MAX).to_bits() & (0x7ff << 52))
@@ -243,30 +277,21 @@ fn unit_scale(stencil: &dyn StencilRows<f64>) -> f64 {
     let (mut scratch, mut diagonal) =
         (vec![0.0; stencil.pattern().offsets(shape).len() * nx], vec![]);
     let nodes: Vec<usize> = samples(shape.size()).collect();
+    let mut lone = Vec::new();
     for nodes in nodes.chunk_by(|a, b| a / nx == b / nx) {
-        let centre = stencil.row(nodes[0] / nx, &mut scratch)[0];
-        diagonal.extend(nodes.iter().map(|node| centre[node % nx]));
+        let planes = stencil.row(nodes[0] / nx, &mut scratch);
+        for i in nodes.iter().map(|node| node % nx) {
+            // The first coupled node from there on, since a solid cell may have any diagonal.
+            match (i..nx).chain(0..i).find(|&i| planes[1..].iter().any(|plane| plane[i] != 0.0)) {
+                Some(i) => diagonal.push(planes[0][i]),
+                None => lone.push(planes[0][i]),
+            }
+        }
+    }
+    if diagonal.is_empty() {
+        diagonal = lone;
     }
     diagonal.sort_by(f64::total_cmp);
     let median = diagonal[diagonal.len() / 2];
     if median == 0.0 { 1.0 } else { binade(median.abs()).recip().copysign(median) }
-}
-
-/// The factors of the coarsest operator. A singular one is anchored at its largest diagonal entry,
-/// which changes no solution of a compatible system except by a constant.
-fn factorise<F: Real>(rows: &Rows<F>, upwinding: f64) -> Result<Factorization<f64>, Error> {
-    let stencil = upwinded(rows, upwinding)?;
-    let mut triplets: Vec<_> = stencil.to_sparse().entries().collect();
-    if rows.is_singular() {
-        let largest = stencil
-            .centre()
-            .iter()
-            .map(|entry| entry.abs())
-            .enumerate()
-            .max_by(|a, b| a.1.total_cmp(&b.1));
-        triplets.extend(largest.map(|(row, size)| (row, row, if size > 0.0 { size } else { 1.0 })));
-    }
-    let matrix = SparseMatrix::from_triplets(rows.layout.shape.size(), &triplets)
-        .map_err(|_| Error::Overflow)?;
-    sparse::lu(&matrix).map_err(|source| Error::Coarsest { shape: rows.layout.shape, source })
 }

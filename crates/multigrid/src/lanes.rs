@@ -86,8 +86,35 @@ impl<F: Real> Lanes<F> {
     }
 
     #[inline(always)]
+    pub(crate) fn abs(self) -> Self {
+        Self::from_fn(|lane| self.0[lane].abs())
+    }
+
+    #[inline(always)]
+    pub(crate) fn max(self, other: Self) -> Self {
+        Self::from_fn(|i| if self.0[i] > other.0[i] { self.0[i] } else { other.0[i] })
+    }
+
+    #[inline(always)]
+    pub(crate) fn min(self, other: Self) -> Self {
+        Self::from_fn(|i| if self.0[i] < other.0[i] { self.0[i] } else { other.0[i] })
+    }
+
+    #[inline(always)]
     pub(crate) fn positive_part(self) -> Self {
-        Self::from_fn(|lane| positive_part(self.0[lane]))
+        self.max(Self::zero())
+    }
+
+    /// The first `count` numbers, and then zeros.
+    #[inline(always)]
+    pub(crate) fn first(self, count: usize) -> Self {
+        Self::from_fn(|i| if (i as u32) < count as u32 { self.0[i] } else { F::zero() })
+    }
+
+    /// Whether the first `count` numbers are positive.
+    #[inline(always)]
+    pub(crate) fn is_positive(self, count: usize) -> bool {
+        (0..LANES).fold(true, |all, i| all & ((self.0[i] > F::zero()) | (i as u32 >= count as u32)))
     }
 }
 

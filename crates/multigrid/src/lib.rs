@@ -21,11 +21,15 @@
 //! by x-lines, or by any [`Smoother`]. A cycle costs a fixed multiple of the number of nodes.
 //! [`Cycles`] carries it over to complex stencils.
 //!
-//! The operator should be elliptic, with a diagonal of one sign. It may be singular with the
-//! constants as its null space. A node that its own equation fixes must not appear in the others.
+//! The operator should be elliptic, with a diagonal of one sign. It may have walls, and any number
+//! of parts on which constants are in its null space. A node that is coupled to no other, such as a solid
+//! cell, may have any diagonal. A node that its own equation fixes must not appear in the others.
 
 mod coarsen;
+mod coarsest;
 mod cycles;
+#[cfg(test)]
+mod dense;
 mod error;
 mod field;
 mod hierarchy;
@@ -35,6 +39,9 @@ mod options;
 mod parallel;
 mod rows;
 mod smoothers;
+mod solids;
+mod survey;
+mod texture;
 
 use std::fmt;
 
@@ -48,6 +55,12 @@ pub use options::{Cycle, MultigridOptions, Precision};
 pub use smoothers::{AdiSweeps, AlternatingLines, Smoother};
 pub use zolotarev_core;
 pub use zolotarev_stationary;
+
+/// What only the other crates of Zolotarev need. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::texture::Texture;
+}
 
 /// A hierarchy of grids. One cycle through it is a [`Step`] and a [`Preconditioner`].
 pub struct Multigrid {
@@ -71,7 +84,8 @@ impl Multigrid {
     /// would build from them.
     ///
     /// With the built-in smoother it allocates only scratch space for a few layers of the grid, unless
-    /// the anisotropy has changed so much that other axes are halved.
+    /// the operator has changed in kind: other axes are halved, or it has its first solid cells, or its
+    /// first positive couplings beside a jump.
     ///
     /// # Errors
     /// [`Error::Mismatch`] changes nothing. After any other error, cycles give NaN until an update

@@ -13,7 +13,7 @@ named! {
         V = "v",
         /// By an F-cycle and then a V-cycle. It pays for rough coefficients and for recirculation.
         F = "f",
-        /// Twice.
+        /// Twice. It pays among walls and islands, and unlike the F-cycle it can be symmetric.
         W = "w",
     }
 }
@@ -22,9 +22,9 @@ named! {
     /// The numbers inside a multigrid cycle. Residuals and iterates are always double.
     Precision = "precision" {
         /// Half the memory and traffic. It limits what one cycle gains, not the final accuracy, but
-        /// makes the cycle slightly nonlinear, so a Krylov method around it should be flexible.
+        /// makes the cycle slightly nonlinear, so GMRES around it should be flexible.
         Single = "single",
-        /// For conjugate gradients, and for anisotropy or contrast beyond about 1e7.
+        /// For a cycle that is linear to double precision, and for anisotropy or contrast beyond about 1e7.
         Double = "double",
     }
 }

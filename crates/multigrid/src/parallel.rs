@@ -2,6 +2,8 @@
 
 use zolotarev_kernels::internal::{threads, vectorized};
 
+use crate::field::Layout;
+
 /// Arrays with fewer numbers than this stay on the calling thread.
 const THRESHOLD: usize = 1 << 14;
 
@@ -47,6 +49,23 @@ pub(crate) fn each_line<T: Send, S>(
         );
     };
     threads::for_each_chunk(values, per_task * length, &task);
+}
+
+/// The sum of `term(line)`, in an order that the grid alone decides.
+pub(crate) fn sum_over_lines(layout: Layout, term: impl Fn(usize) -> f64 + Sync) -> f64 {
+    let per_task = THRESHOLD.div_ceil(layout.nx).max(layout.lines.div_ceil(64));
+    let mut sums = vec![0.0; layout.lines.div_ceil(per_task)];
+    threads::for_each_chunk(&mut sums, 1, &|task, sum| {
+        vectorized(
+            #[inline(always)]
+            || {
+                for line in (task * per_task..layout.lines).take(per_task) {
+                    sum[0] += term(line);
+                }
+            },
+        );
+    });
+    sums.iter().sum()
 }
 
 /// Runs both, side by side if the grid has `size` nodes enough.

@@ -4,6 +4,9 @@
 //! Rounding then changes each conductance a little. Rounding the diagonal would add a reaction that
 //! can outweigh the lowest eigenvalue, and hide whether the operator is singular.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 use zolotarev_core::{Shape, StencilRows};
 use zolotarev_kernels::internal::Aligned;
 
@@ -45,14 +48,57 @@ impl<F: Real> Rows<F> {
         &mut self.entries
     }
 
-    /// Becomes `scale` times `stencil`, which has the same grid and offsets.
-    pub(crate) fn load(&mut self, stencil: &dyn StencilRows<f64>, scale: f64) {
-        let (nx, points) = (self.layout.nx, self.offsets.len());
-        let (entries, length) = self.entries_mut();
+    /// Becomes `scale` times `stencil`, which has the same grid and offsets. Tells whether some row
+    /// has no couplings.
+    pub(crate) fn load(&mut self, stencil: &dyn StencilRows<f64>, scale: f64) -> bool {
+        let (nx, width, points) = (self.layout.nx, self.layout.width(), self.offsets.len());
+        let (is_found, (entries, length)) = (AtomicBool::new(false), self.entries_mut());
         for_lines!(entries, length, with vec![0.0; (points + 1) * nx], |scratch, line, planes| {
             let (exact_sums, scratch) = scratch.split_at_mut(nx);
             Self::round_line(&stencil.row(line, scratch), scale, exact_sums, planes);
+            let is_lone = |at: usize| (1..points).all(|plane| planes[plane * width + at].is_zero());
+            let (west, east) = (&planes[width..][..nx], &planes[2 * width..][..nx]);
+            let gaps = west.iter().zip(east).filter(|(a, b)| a.is_zero() & b.is_zero()).count();
+            if gaps > 0 && !is_found.load(Relaxed) && (0..nx).any(is_lone) {
+                is_found.store(true, Relaxed);
+            }
         });
+        is_found.into_inner()
+    }
+
+    /// On a ring of one or two nodes, the link across the seam joins what another joins already, or
+    /// nothing. It is added to that one, since the smoother would cut it.
+    pub(crate) fn close_short_rings(&mut self) {
+        let (Layout { shape, nx, .. }, width) = (self.layout, self.layout.width());
+        for &axis in shape.axes() {
+            let (extent, index) = (shape.extent(axis), axis.index());
+            if !shape.is_periodic(axis) || extent > 2 {
+                continue;
+            }
+            let crossing = self.offsets.iter().enumerate().filter(|(_, offset)| offset[index] != 0);
+            let moves: Vec<_> = (crossing.filter_map(|(from, &(mut offset))| {
+                let end = if offset[index] < 0 { 0 } else { extent - 1 };
+                offset[index] = if extent == 2 { -offset[index] } else { 0 };
+                Some((end, from, self.plane(offset)?))
+            }))
+            .collect();
+            let (entries, length) = self.entries_mut();
+            for_lines!(entries, length, |line, planes| {
+                for &(end, from, to) in &moves {
+                    let nodes = match index {
+                        0 => end..end + 1,
+                        _ if shape.node(line * nx)[index] == end => 0..nx,
+                        _ => continue,
+                    };
+                    for i in nodes {
+                        let coupling = std::mem::replace(&mut planes[from * width + i], F::zero());
+                        if to != SUMS {
+                            planes[to * width + i] = planes[to * width + i] + coupling;
+                        }
+                    }
+                }
+            });
+        }
     }
 
     #[inline(always)]
@@ -90,9 +136,38 @@ impl<F: Real> Rows<F> {
         self.offsets.iter().position(|&other| other == offset)
     }
 
-    /// Whether constants are in the null space.
-    pub(crate) fn is_singular(&self) -> bool {
-        (0..self.layout.lines).all(|line| self.line(SUMS, line).iter().all(F::is_zero))
+    /// A plane of a line, with node `i + dx` in place `i`. `buffer` is a line with zeros as padding.
+    #[inline(always)]
+    pub(crate) fn beside<'a>(
+        &'a self,
+        plane: usize,
+        line: usize,
+        dx: i8,
+        buffer: &'a mut [F],
+    ) -> &'a [F] {
+        if dx == 0 {
+            return self.line(plane, line);
+        }
+        self.layout.shift(self.line(plane, line), dx, buffer);
+        buffer
+    }
+
+    /// For each coupling of a plane, the one that comes back. `buffer` is as for [`beside`](Self::beside).
+    #[inline(always)]
+    pub(crate) fn mirrored<'a>(
+        &'a self,
+        plane: usize,
+        line: usize,
+        buffer: &'a mut [F],
+    ) -> &'a [F] {
+        let [dx, dy, dz] = self.offsets[plane];
+        match self.layout.around(line).line([dy, dz]).zip(self.plane([-dx, -dy, -dz])) {
+            Some((other, mirror)) => self.beside(mirror, other, dx, buffer),
+            None => {
+                buffer.fill(F::zero());
+                buffer
+            }
+        }
     }
 
     /// `r = b - A u`.

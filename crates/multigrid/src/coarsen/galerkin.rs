@@ -7,7 +7,7 @@
 use zolotarev_core::Axis;
 use zolotarev_kernels::internal::{Aligned, vectorized};
 
-use super::halving::Place;
+use super::halving::{Halving, Place};
 use super::interpolation::Interpolation;
 use super::neighbourhood::Neighbourhoods;
 use crate::field::Layout;
@@ -15,8 +15,10 @@ use crate::lanes::{Lanes, Real, copy, registers};
 use crate::rows::{Rows, SUMS};
 
 /// The offsets of `Pᵀ A P`: for each column, its own first, the diagonal, lower and upper band.
-pub(super) fn coarse_offsets(fine: &[[i8; 3]], axis: Axis) -> Vec<[i8; 3]> {
-    let columns = fine.iter().filter(|offset| offset[axis.index()] == 0);
+pub(super) fn coarse_offsets(fine: &[[i8; 3]], halving: &Halving) -> Vec<[i8; 3]> {
+    let (axis, [_, ny, nz]) = (halving.axis, halving.fine.extents());
+    let leads_somewhere = |&&[_, dy, dz]: &&[i8; 3]| (dy == 0 || ny > 1) && (dz == 0 || nz > 1);
+    let columns = fine.iter().filter(|offset| offset[axis.index()] == 0).filter(leads_somewhere);
     columns.flat_map(|&column| [0, -1, 1].map(|step| moved(column, axis, step))).collect()
 }
 
@@ -45,7 +47,7 @@ impl<'a, F: Real> Lines<'a, F> {
         match self {
             Self::Stored(rows) => rows.offsets.clone(),
             Self::Formed { product, .. } => {
-                coarse_offsets(&product.fine.offsets, product.interpolation.halving.axis)
+                coarse_offsets(&product.fine.offsets, &product.interpolation.halving)
             }
         }
     }
@@ -88,7 +90,7 @@ impl<'a, F: Real> Product<'a, F> {
         let (halving, axis) = (interpolation.halving, interpolation.halving.axis);
         let (fine, coarse) = (Neighbourhoods::new(fine, halving), Layout::new(halving.coarse));
         let plane = |offset| fine.offsets.iter().position(|&other| other == offset);
-        let columns = (coarse_offsets(&fine.offsets, axis).into_iter().step_by(3))
+        let columns = (coarse_offsets(&fine.offsets, &halving).into_iter().step_by(3))
             .map(|column| (column, [-1, 0, 1].map(|step| plane(moved(column, axis, step)))))
             .collect();
         Self { fine, interpolation, coarse, columns, scratch: Aligned::zeros(8 * coarse.width()) }

@@ -4,10 +4,13 @@
 //! each level. Residuals use them as they are, which keeps the correction accurate.
 
 use zolotarev_core::{Pattern, Stencil};
+use zolotarev_kernels::zeros;
 
 use crate::Error;
+use crate::field::Layout;
 use crate::lanes::Real;
-use crate::rows::Rows;
+use crate::parallel::for_lines;
+use crate::rows::{Rows, SUMS};
 
 /// The share of full upwinding in a coarse smoother: it sees grid Reynolds numbers of at most 4.
 pub(crate) const COARSE_UPWINDING: f64 = 0.25;
@@ -26,26 +29,31 @@ pub(crate) fn added_diffusion(out: f64, home: f64, upwinding: f64) -> f64 {
     if lack > 0.0 { lack } else { 0.0 }
 }
 
-/// The operator, with [`added_diffusion`] on every link.
+/// The operator, with [`added_diffusion`] on every link, and 1 on the diagonal of an empty row.
 pub(crate) fn upwinded<F: Real>(rows: &Rows<F>, upwinding: f64) -> Result<Stencil<f64>, Error> {
-    let (shape, nx) = (rows.layout.shape, rows.layout.nx);
-    let stored = |node: [usize; 3], offset| {
-        rows.plane(offset)
-            .map_or(0.0, |plane| rows.line(plane, shape.index(node) / nx)[node[0]].as_())
-    };
-    let coupling = |node, offset: [i8; 3]| {
-        let out = stored(node, offset);
-        let home =
-            shape.neighbour(node, offset).map(|other| stored(other, offset.map(|step| -step)));
-        out - home.map_or(0.0, |home| added_diffusion(out, home, upwinding))
-    };
-    let coefficient = |node, offset: [i8; 3]| match offset {
-        [0, 0, 0] => rows.offsets[1..]
-            .iter()
-            .fold(stored(node, offset), |sum, &link| sum - coupling(node, link)),
-        _ => coupling(node, offset),
-    };
-    let pattern =
-        if rows.offsets.len() == 2 * shape.dimensions() + 1 { Pattern::Star } else { Pattern::Box };
-    Stencil::from_fn(shape, pattern, coefficient).map_err(|_| Error::Overflow)
+    let (Layout { shape, nx, .. }, size) = (rows.layout, rows.layout.shape.size());
+    let is_star = rows.offsets.iter().all(|offset| offset.iter().filter(|&&s| s != 0).count() < 2);
+    let pattern = if is_star { Pattern::Star } else { Pattern::Box };
+    let offsets = pattern.offsets(shape);
+    let mut planes = zeros(offsets.len() * size);
+    let (centre, couplings) = planes.split_at_mut(size);
+    for (target, &offset) in couplings.chunks_exact_mut(size).zip(&offsets[1..]) {
+        let Some(plane) = rows.plane(offset) else { continue };
+        for_lines!(target, nx, with vec![F::zero(); rows.layout.width()], |buffer, line, target| {
+            let pairs = rows.line(plane, line).iter().zip(rows.mirrored(plane, line, buffer));
+            for (target, (out, home)) in target.iter_mut().zip(pairs) {
+                *target = out.as_() - added_diffusion(out.as_(), home.as_(), upwinding);
+            }
+        });
+    }
+    for_lines!(centre, nx, |line, centre| {
+        centre.iter_mut().zip(rows.line(SUMS, line)).for_each(|(centre, sum)| *centre = sum.as_());
+        for plane in couplings.chunks_exact(size) {
+            centre.iter_mut().zip(&plane[line * nx..]).for_each(|(centre, a)| *centre -= a);
+        }
+        for (node, centre) in (line * nx..).zip(centre).filter(|(_, centre)| **centre == 0.0) {
+            *centre = f64::from(couplings[node..].iter().step_by(size).all(|&a| a == 0.0));
+        }
+    });
+    Stencil::new(shape, pattern, planes).map_err(|_| Error::Overflow)
 }

@@ -17,13 +17,18 @@
 //! from line to line without bound. Keeping its positive part makes central differences stable at grid
 //! Reynolds numbers far above 1, with no change to the operator. On coarse grids, where that number
 //! doubles with each level, links between lines also get diffusion.
+//!
+//! For an M-matrix `M - A` is a regular splitting, so a sweep converges. Where coefficients jump, coarse
+//! operators have large positive couplings instead, `T` can lose its definiteness, and a sweep can grow
+//! without bound. Such links are left out, which only adds to the energy `uᵀ A u`. Those of anisotropy
+//! are needed, and stay: they are known by having their like before and behind them.
 
 use zolotarev_core::Axis;
 use zolotarev_kernels::internal::{Aligned, vectorized};
 
 use super::bands::Bands;
 use super::order::{Neighbour, Order, Part};
-use super::tridiagonal::{DIAGONAL, Factors, LOWER, UPPER};
+use super::tridiagonal::{CANCELLED, DIAGONAL, Factors, LOWER, UPPER};
 use crate::coarsen::{COARSE_UPWINDING, added_diffusion};
 use crate::lanes::{Lanes, Real, fetch, registers};
 use crate::parallel::both;
@@ -37,21 +42,39 @@ const SOLID_THETA: f64 = 0.7;
 /// error that alternates across the cut.
 const SEAM_SHARE: f64 = 0.25;
 
-/// Writes the three planes of each line's [`Factors`]. If `factors` has room, the couplings between
-/// lines follow, with the [`added_diffusion`] of `upwinding`, as planes like the operator's.
+/// A positive link may be this many times the lesser of the two that continue it.
+const CONTINUED: f64 = 1.5;
+
+/// The diffusion that is added to an operator before it is factorised.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Damping {
+    /// See [`added_diffusion`].
+    pub(crate) upwinding: f64,
+    /// Whether positive links are cut down to what [`CONTINUED`] allows.
+    pub(crate) trims: bool,
+}
+
+impl Damping {
+    pub(super) fn changes_couplings(self) -> bool {
+        self.upwinding > 0.0 || self.trims
+    }
+}
+
+/// Writes the three planes of each line's [`Factors`]. If `damping` changes the couplings between
+/// lines, they follow, as planes like the operator's.
 ///
 /// The pivots of a nearly singular line come of cancellation, so this works in double precision.
 pub(super) fn factorise<F: Real>(
     rows: &Rows<F>,
     neighbours: &[Neighbour],
-    upwinding: f64,
+    damping: Damping,
     factors: &mut [F],
 ) {
     let (order, length) = (Order::new(rows.layout.shape), factors.len() / rows.layout.lines);
     let [first, middle, second] = order.parts();
     let [first_factors, middle_factors, second_factors] = order.split(factors, length);
     let run = |part: &Part, halves: &[Inverses], factors: &mut [F]| {
-        let mut elimination = Elimination::new(rows, neighbours, upwinding, order, part);
+        let mut elimination = Elimination::new(rows, neighbours, damping, order, part);
         for position in 0..part.lines.len() {
             let j = part.line(position);
             elimination.onwards = part.line(position + 2).wrapping_sub(j);
@@ -96,7 +119,7 @@ impl Inverses {
 struct Elimination<'a, F> {
     rows: &'a Rows<F>,
     neighbours: &'a [Neighbour],
-    upwinding: f64,
+    damping: Damping,
     theta: f64,
     order: Order,
     /// From line `j` to the line that is fetched meanwhile, as a wrapped difference.
@@ -111,14 +134,14 @@ struct Elimination<'a, F> {
     e: Aligned<f64>,
     /// `(U 1)ⱼ`.
     u_sums: Aligned<f64>,
-    shifted: Aligned<F>,
+    buffers: Aligned<F>,
 }
 
 impl<'a, F: Real> Elimination<'a, F> {
     fn new(
         rows: &'a Rows<F>,
         neighbours: &'a [Neighbour],
-        upwinding: f64,
+        damping: Damping,
         order: Order,
         part: &Part,
     ) -> Self {
@@ -129,18 +152,18 @@ impl<'a, F: Real> Elimination<'a, F> {
         Self {
             rows,
             neighbours,
-            upwinding,
+            damping,
             theta: if neighbours.len() > 4 { SOLID_THETA } else { 1.0 },
             order,
             onwards: 0,
             inverses: Inverses { reach, held: vec![None; slots], bands },
-            t: Bands::new(3, width),
+            t: Bands::new(4, width),
             factors: Factors::new(rows.layout),
             a_jk: Bands::new(3, width),
             a_kj: Bands::new(3, width),
             e: Aligned::zeros(width),
             u_sums: Aligned::zeros(width),
-            shifted: Aligned::zeros(width),
+            buffers: Aligned::zeros(2 * width),
         }
     }
 
@@ -182,6 +205,13 @@ impl<'a, F: Real> Elimination<'a, F> {
         }
         for at in registers(width) {
             self.t.add(DIAGONAL, at, Lanes::load(&self.e, at).positive_part());
+            if self.damping.upwinding > 0.0 {
+                // Where a flow comes in through a wall with no value of its own, the row sum starts
+                // out negative, on the root of the recurrence for `T` that is unstable.
+                let t = &mut self.t;
+                let sum = t.load(LOWER, at, 0) + t.load(DIAGONAL, at, 0) + t.load(UPPER, at, 0);
+                t.add(DIAGONAL, at, sum.abs() - sum);
+            }
             (0..3).for_each(|plane| fetch(factors, onwards.wrapping_add(plane * width + at)));
         }
         self.factors.factorise(&mut self.t, factors);
@@ -206,6 +236,7 @@ impl<'a, F: Real> Elimination<'a, F> {
             let lack = Lanes::splat(-COARSE_UPWINDING) * sums;
             self.t.store(DIAGONAL, at, sums + lack.positive_part());
             fetch(self.rows.planes(j), onwards.wrapping_add(at));
+            self.t.store(CANCELLED, at, Lanes::zero());
             Lanes::zero().store(&mut self.e, at);
             Lanes::zero().store(&mut self.u_sums, at);
         }
@@ -229,25 +260,30 @@ impl<'a, F: Real> Elimination<'a, F> {
         let (Some(plane), Some(mirror)) = (rows.plane(offset), rows.plane([-dx, -dy, -dz])) else {
             unreachable!("stencils are symmetric in shape")
         };
-        let (given, mut mirrored) = (rows.line(plane, j), rows.line(mirror, k));
+        let (given, trims) = (rows.line(plane, j), self.damping.trims);
         // Along the line the solve is exact, whatever the flow.
-        let upwinding = if [dy, dz] == [0, 0] { 0.0 } else { self.upwinding };
-        let needs_a_kj = upwinding > 0.0 || is_earlier;
-        if dx != 0 && needs_a_kj {
-            rows.layout.shift(mirrored, dx, &mut self.shifted);
-            mirrored = &self.shifted;
-        }
-        let onwards = self.onwards.wrapping_mul(rows.planes(j).len());
+        let upwinding = if [dy, dz] == [0, 0] { 0.0 } else { self.damping.upwinding };
+        let needs_a_kj = is_earlier || upwinding > 0.0 || trims;
+        let (buffer, other_buffer) = self.buffers.split_at_mut(given.len());
+        let mirrored = if needs_a_kj { rows.beside(mirror, k, dx, buffer) } else { given };
+        let ahead = if trims { rows.beside(plane, k, dx, other_buffer) } else { given };
+        let (behind, onwards) =
+            (rows.line(mirror, j), self.onwards.wrapping_mul(rows.planes(j).len()));
         for at in registers(given.len()) {
             let mut a_jk = Lanes::load(given, at).cast();
             if needs_a_kj {
-                let mut a_kj = Lanes::load(mirrored, at).cast();
+                let (a_kj, mut added) = (Lanes::load(mirrored, at).cast(), Lanes::zero());
                 if upwinding > 0.0 {
-                    let added =
-                        Lanes::from_fn(|i| added_diffusion(a_jk.0[i], a_kj.0[i], upwinding));
-                    (a_jk, a_kj) = (a_jk - added, a_kj - added);
+                    added = Lanes::from_fn(|i| added_diffusion(a_jk.0[i], a_kj.0[i], upwinding));
                 }
-                self.a_kj.store(band, at, a_kj);
+                if trims {
+                    let lesser = Lanes::load(behind, at).min(Lanes::load(ahead, at)).cast();
+                    let allowed = Lanes::splat(CONTINUED) * lesser.positive_part();
+                    added = added
+                        + (Lanes::splat(0.5) * (a_jk + a_kj) - added - allowed).positive_part();
+                }
+                self.a_kj.store(band, at, a_kj - added);
+                a_jk = a_jk - added;
             }
             self.a_jk.store(band, at, a_jk);
             self.t.add(DIAGONAL, at, Lanes::zero() - a_jk);
@@ -287,6 +323,9 @@ impl<'a, F: Real> Elimination<'a, F> {
                 }
                 self.t.add((n + 1) as usize, at, Lanes::zero() - theta * fill);
                 e = e + theta * fill;
+                if n == 0 {
+                    self.t.add(CANCELLED, at, fill.abs());
+                }
             }
             e.store(&mut self.e, at);
         }

@@ -6,7 +6,7 @@
 
 use zolotarev_kernels::internal::{Aligned, vectorized};
 
-use super::factorise::factorise;
+use super::factorise::{Damping, factorise};
 use super::order::{Neighbour, Order, Part};
 use crate::field::{Field, Layout};
 use crate::lanes::{LANES, Lanes, Real, fetch};
@@ -17,7 +17,6 @@ pub(crate) struct LineSmoother<F> {
     layout: Layout,
     order: Order,
     neighbours: Vec<Neighbour>,
-    upwinding: f64,
     /// Numbers per line in `factors`.
     length: usize,
     factors: Aligned<F>,
@@ -30,22 +29,30 @@ type Beyond<'a, F> = [(usize, &'a [F]); 2];
 struct Lines<'a, F>([(usize, &'a [F]); 4]);
 
 impl<F: Real> LineSmoother<F> {
-    /// The smoother of an operator like `rows`, with no factors yet. See [`factorise`] for `upwinding`.
-    pub(crate) fn zeros(rows: &Rows<F>, upwinding: f64) -> Self {
-        let layout = rows.layout;
-        let length = layout.width() * if upwinding > 0.0 { 3 + rows.offsets.len() } else { 3 };
+    /// The smoother of an operator like `rows`, with no factors yet, and with room for a [`Damping`]
+    /// if that `is_likely`. Room that is not used is never touched.
+    pub(crate) fn zeros(rows: &Rows<F>, is_likely: bool) -> Self {
+        let (layout, length) = (rows.layout, Self::length(rows, is_likely));
         Self {
             layout,
             order: Order::new(layout.shape),
             neighbours: Neighbour::all(rows),
-            upwinding,
             length,
             factors: Aligned::zeros(layout.lines * length),
         }
     }
 
-    pub(crate) fn update(&mut self, rows: &Rows<F>) {
-        factorise(rows, &self.neighbours, self.upwinding, &mut self.factors);
+    fn length(rows: &Rows<F>, has_own_couplings: bool) -> usize {
+        rows.layout.width() * if has_own_couplings { 3 + rows.offsets.len() } else { 3 }
+    }
+
+    pub(crate) fn update(&mut self, rows: &Rows<F>, damping: Damping) {
+        let length = Self::length(rows, damping.changes_couplings());
+        if self.factors.len() < self.layout.lines * length {
+            *self = Self::zeros(rows, true);
+        }
+        self.length = length;
+        factorise(rows, &self.neighbours, damping, &mut self.factors[..self.layout.lines * length]);
     }
 
     /// Improves `u`, with `y` as workspace. If `is_zero`, what `u` holds is ignored.
@@ -121,7 +128,7 @@ impl<F: Real> LineSmoother<F> {
         let (stride, width) = (self.layout.stride(), self.layout.width());
         let factors_of = |line: usize| {
             Some(
-                self.factors
+                self.factors[..self.layout.lines * self.length]
                     .get(line.checked_mul(self.length)?..)?
                     .get(..self.length)?
                     .split_at(3 * width),

@@ -17,6 +17,10 @@ pub(super) const LOWER: usize = 0;
 pub(super) const DIAGONAL: usize = 1;
 pub(super) const UPPER: usize = 2;
 
+/// A fourth band holds the size of what was subtracted from the diagonal. In the last line of a part
+/// that floats, that can leave nothing but rounding.
+pub(super) const CANCELLED: usize = 3;
+
 /// The bands of its factors, in the order that [`Real::solve_line`] takes them.
 const F: usize = 0;
 const RHO: usize = 1;
@@ -90,15 +94,12 @@ impl Factors {
         }
         let mut unsound = Lanes::zero();
         for (at, minors) in registers(width).zip(&self.minors) {
-            let (l, d) = (t.load(LOWER, at, 0), t.load(DIAGONAL, at, 0));
+            let d = t.load(DIAGONAL, at, 0);
+            let size = t.load(LOWER, at, 0).abs() + d.abs() + t.load(CANCELLED, at, 0);
             let rho = Lanes::load(minors, 0) / (Lanes::load(minors, 1) * d);
             self.bands.store(RHO, at, rho);
             unsound =
-                Lanes::from_fn(
-                    |i| {
-                        if is_sound(rho.0[i], l.0[i], d.0[i]) { unsound.0[i] } else { 1.0 }
-                    },
-                );
+                Lanes::from_fn(|i| if is_sound(rho.0[i], size.0[i]) { unsound.0[i] } else { 1.0 });
         }
         unsound.0 == [0.0; LANES]
     }
@@ -109,8 +110,8 @@ impl Factors {
         for (i, target) in self.bands.band(RHO).iter_mut().enumerate() {
             let [l, d, u] = [LOWER, DIAGONAL, UPPER].map(|band| t.band(band)[i]);
             rho = (d - l * above * rho).recip();
-            if !is_sound(rho, l, d) {
-                let size = l.abs() + d.abs();
+            let size = l.abs() + d.abs() + t.band(CANCELLED)[i];
+            if !is_sound(rho, size) {
                 rho = if size > 0.0 { size.recip() } else { 0.0 };
             }
             (*target, above) = (rho, u);
@@ -150,6 +151,6 @@ impl Factors {
 }
 
 #[inline(always)]
-fn is_sound(rho: f64, l: f64, d: f64) -> bool {
-    (rho > 0.0) & (rho * (l.abs() + d.abs()) < LEAST_PIVOT.recip())
+fn is_sound(rho: f64, size: f64) -> bool {
+    (rho > 0.0) & (rho * size < LEAST_PIVOT.recip())
 }

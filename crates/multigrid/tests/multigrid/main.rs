@@ -1,5 +1,6 @@
 //! Cycle counts on operators of every kind, each solve checked by its true residual.
 
+mod rough;
 mod update;
 
 use fastrand::Rng;
