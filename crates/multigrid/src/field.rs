@@ -136,7 +136,7 @@ impl<F: Real> Field<F> {
                 sums.0.iter().sum::<f64>() + rest.iter().map(|value| value.as_()).sum::<f64>()
             },
         );
-        let mean = F::rounded(sum / count as f64);
+        let mean = F::rounded(sum / count.max(1) as f64);
         for_lines!(&mut self.values, layout.stride(), |_, padded| {
             layout.nodes(padded).iter_mut().for_each(|value| *value = *value - mean);
         });

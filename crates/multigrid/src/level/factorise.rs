@@ -18,7 +18,7 @@
 //! Reynolds numbers far above 1, with no change to the operator. On coarse grids, where that number
 //! doubles with each level, links between lines also get diffusion.
 //!
-//! For an M-matrix `M - A` is a regular splitting, so a sweep converges. Where coefficients jump, coarse
+//! For an M-matrix this is a regular splitting, so a sweep converges. Where coefficients jump, coarse
 //! operators have large positive couplings instead, `T` can lose its definiteness, and a sweep can grow
 //! without bound. Such links are left out, which only adds to the energy `uᵀ A u`. Those of anisotropy
 //! are needed, and stay: they are known by having their like before and behind them.
