@@ -24,7 +24,10 @@ use zolotarev::reactor::{self, Core, Material, Reactor, Request};
 use zolotarev::stationary::ilu::{Ilu, IluOptions};
 use zolotarev::stationary::relaxation::{Partition, Sor, SweepOrder};
 use zolotarev::sylvester::{self, FactoredSylvester, Lyapunov, Sylvester};
-use zolotarev::{SparseMatrix, Stencil, Stopping, Tridiagonal, spectral, stationary};
+use zolotarev::{
+    Method, Options, Solver, SparseMatrix, Start, Stencil, Stopping, Tridiagonal, spectral,
+    stationary,
+};
 
 /// A request of this size is taken for an array of the problem's size.
 const LARGE: usize = 300 << 10;
@@ -36,16 +39,28 @@ static GRANTS: AtomicIsize = AtomicIsize::new(-1);
 
 struct Rationed;
 
+fn is_refused(size: usize, align: usize) -> bool {
+    // Matrix products pack their operands in buffers of a bounded size, which they align.
+    size >= LARGE && align <= 16 && GRANTS.fetch_sub(1, Relaxed) == 0
+}
+
 // SAFETY: a request either fails or goes to `System` unchanged.
 unsafe impl GlobalAlloc for Rationed {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // Matrix products pack their operands in buffers of a bounded size, which they align.
-        let is_array = layout.size() >= LARGE && layout.align() <= 16;
-        if is_array && GRANTS.fetch_sub(1, Relaxed) == 0 {
+        if is_refused(layout.size(), layout.align()) {
             return std::ptr::null_mut();
         }
         // SAFETY: the caller's promises are those that `System` needs.
         unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // Shrinking takes no memory.
+        if size > layout.size() && is_refused(size, layout.align()) {
+            return std::ptr::null_mut();
+        }
+        // SAFETY: `block` came from `System`.
+        unsafe { System.realloc(block, layout, size) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -190,7 +205,26 @@ fn iterations(Inputs { stencil, sparse, ones, .. }: &Inputs) -> Answer {
     Ok(vector::dot(&u, b))
 }
 
-const JOBS: [Job; 9] = [
+/// A solve, an update and another solve, with rows of many scales so that the normal form has work.
+fn solves(Inputs { sparse, ones, .. }: &Inputs, method: Method) -> Answer {
+    let (b, options) = (ones.as_slice().unwrap(), Options::default().with_method(method));
+    let scale = |i: usize| f64::from(1 << (i % 7));
+    caught(|| {
+        let mut entries = Vec::new();
+        entries.try_reserve_exact(5 * b.len()).map_err(|_| "out of memory")?;
+        entries.extend(sparse.entries().map(|(i, j, entry)| (i, j, scale(i) * entry)));
+        let (scaled, mut u) = (SparseMatrix::from_triplets(b.len(), &entries)?, zeros(b.len()));
+        let mut solver = Solver::new(&scaled, &options)?;
+        let first = solver.solve(b, &mut u, Start::Zero)?;
+        solver.update(sparse)?;
+        let second = solver.solve(b, &mut u, Start::Guess)?;
+        Ok(first.relative_residual + second.relative_residual)
+    })
+}
+
+const JOBS: [Job; 11] = [
+    ("multigrid", |inputs| solves(inputs, Method::Multigrid)),
+    ("algebraic multigrid", |inputs| solves(inputs, Method::Amg)),
     ("differences", |_| assembly(&problem(&[SIDE + 1; 2])?)),
     ("elements", |_| assembly(&problem(&[SIDE + 1; 2])?.with_scheme(Scheme::P1))),
     ("one long line", |_| assembly(&problem(&[SIDE * SIDE])?)),

@@ -8,8 +8,9 @@ use serde::Serialize;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::fmt::format::FmtSpan;
 use tracing_subscriber::fmt::time::Uptime;
+use zolotarev::Summary;
 
-use crate::exit::Failure;
+use crate::exit::{Failure, Verdict};
 use crate::progress::Meter;
 
 #[derive(Debug, Args)]
@@ -53,8 +54,27 @@ impl Console {
         }
     }
 
+    /// Prints the report of a solve, and one more line if it missed the tolerance or `has_run` not at all.
+    pub(crate) fn conclude(
+        &self,
+        summary: &Summary,
+        has_run: bool,
+        text: impl Display,
+    ) -> Result<Verdict, Failure> {
+        self.print(summary, text)?;
+        let Summary { method, status, relative_residual: residual, .. } = summary;
+        match summary.notes.first().filter(|_| !has_run) {
+            _ if summary.is_converged() => return Ok(Verdict::Done),
+            Some(cause) => self.warn(format!("not solved: {cause}")),
+            None => self.warn(format!(
+                "not solved: {method} {status}; the best iterate has a residual of {residual:.1e}"
+            )),
+        }
+        Ok(Verdict::NotSolved)
+    }
+
     /// Tells the user something that a redirected result would hide.
-    pub(crate) fn warn(&self, message: impl Display) {
+    fn warn(&self, message: impl Display) {
         if !self.quiet && (self.json || !io::stdout().is_terminal()) {
             let _ = writeln!(io::stderr(), "warning: {message}");
         }

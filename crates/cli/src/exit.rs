@@ -17,12 +17,6 @@ pub(crate) enum Verdict {
     NotSolved,
 }
 
-impl Verdict {
-    pub(crate) fn of(solved: bool) -> Self {
-        if solved { Self::Done } else { Self::NotSolved }
-    }
-}
-
 pub(crate) fn finish(result: Result<Verdict, Failure>) -> ExitCode {
     let status = match result {
         Ok(Verdict::Done) => 0,

@@ -2,16 +2,9 @@
 
 use std::str::FromStr;
 
-use clap::Args;
-
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use zolotarev::core::region::Ellipse;
-use zolotarev::io::{Setting, SolverSettings};
-use zolotarev::params::adi::Shift;
-use zolotarev::{
-    Blocks, Complex64, Cycle, Method, Options, Precision, ShiftRegion, Smoother, Stopping,
-    SweepOrder, Variant,
-};
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
+use zolotarev::{AnySetting, Method, Options, Stopping};
 
 use crate::exit::Failure;
 
@@ -43,118 +36,82 @@ pub(crate) struct MethodFlags {
     parameters: ParameterFlags,
 }
 
-#[derive(Debug, Args)]
-#[command(next_help_heading = "Parameters (derived unless given)")]
-struct ParameterFlags {
-    /// The form of a method that has several
-    #[arg(long, ignore_case = true, value_parser = one_of(Variant::ALL, Variant::name))]
-    variant: Option<Variant>,
-    /// The cycle of ADI shifts, such as 0.1,2+1i,2-1i; P:Q gives each half step its own
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
-    #[arg(value_parser = shift, allow_hyphen_values = true)]
-    shifts: Option<Vec<Shift>>,
-    /// The number of shifts, or of steps in one application of a preconditioner
-    #[arg(long, value_name = "L")]
-    cycle_length: Option<usize>,
-    /// What the shifts of ADI are fitted to if the operator is not normal
-    #[arg(long, value_name = "REGION", ignore_case = true)]
-    #[arg(value_parser = one_of(ShiftRegion::ALL, ShiftRegion::name))]
-    shift_region: Option<ShiftRegion>,
-    /// The lines in a stripe of block ADI
-    #[arg(long, value_name = "K")]
-    stripe_width: Option<usize>,
-    /// The relaxation factor, real or complex
-    #[arg(long, value_name = "W", value_parser = omega, allow_hyphen_values = true)]
-    omega: Option<Complex64>,
-    /// The factors of MSOR for the red and for the black blocks
-    #[arg(long, value_name = "W1,W2", conflicts_with = "omega")]
-    #[arg(value_parser = omegas, allow_hyphen_values = true)]
-    omegas: Option<[Complex64; 2]>,
-    /// What a relaxation solves for at a time
-    #[arg(long, ignore_case = true, value_parser = one_of(Blocks::ALL, Blocks::name))]
-    blocks: Option<Blocks>,
-    /// The order of a sweep
-    #[arg(long, ignore_case = true, value_parser = one_of(SweepOrder::ALL, SweepOrder::name))]
-    ordering: Option<SweepOrder>,
-    /// The centre and the real and imaginary semi-axes of the ellipse of a recurrence
-    #[arg(long, value_name = "C,A,B", value_parser = ellipse, allow_hyphen_values = true)]
-    ellipse: Option<Ellipse>,
-    /// The cycle of multigrid
-    #[arg(long, value_name = "CYCLE", ignore_case = true)]
-    #[arg(value_parser = one_of(Cycle::ALL, Cycle::name))]
-    multigrid_cycle: Option<Cycle>,
-    /// The smoother of multigrid
-    #[arg(long, ignore_case = true, value_parser = one_of(Smoother::ALL, Smoother::name))]
-    smoother: Option<Smoother>,
-    /// The precision inside a multigrid cycle
-    #[arg(long, ignore_case = true, value_parser = one_of(Precision::ALL, Precision::name))]
-    precision: Option<Precision>,
-    /// The entries that ILUT may add to a row of either triangle
-    #[arg(long, value_name = "N")]
-    fill: Option<usize>,
-    /// The size, relative to its row, up to which ILUT drops an entry
-    #[arg(long, value_name = "EPS", allow_hyphen_values = true)]
-    drop_tolerance: Option<f64>,
-    /// The steps after which FGMRES restarts
-    #[arg(long, value_name = "N")]
-    restart: Option<usize>,
+/// A flag for each of the library's other options, and the names and texts of those that were given.
+#[derive(Debug, Default)]
+struct ParameterFlags(Vec<(&'static str, String)>);
+
+impl ParameterFlags {
+    fn settings() -> impl Iterator<Item = &'static dyn AnySetting> {
+        // These have flags of their own, follow from other flags, or are for a solver that lives on.
+        const OTHERS: [&str; 7] = [
+            "method",
+            "preconditioner",
+            "tolerance",
+            "max_iterations",
+            "acceleration",
+            "full_history",
+            "reuse",
+        ];
+        Options::settings().filter(|setting| !OTHERS.contains(&setting.name()))
+    }
+
+    fn flag(setting: &'static dyn AnySetting) -> Arg {
+        let is_list = setting.placeholder() == "LIST";
+        let flag = Arg::new(setting.name())
+            .long(setting.name().replace('_', "-"))
+            .value_name(setting.placeholder())
+            .help(setting.help())
+            .help_heading("Parameters (derived unless given)")
+            .action(if is_list { ArgAction::Append } else { ArgAction::Set });
+        match setting.choices() {
+            choices if choices.is_empty() => flag
+                .allow_hyphen_values(true)
+                .value_parser(|text: &str| setting.parse(text).map(|_| text.to_owned())),
+            choices => flag.ignore_case(true).value_parser(PossibleValuesParser::new(choices)),
+        }
+    }
+}
+
+impl Args for ParameterFlags {
+    fn augment_args(command: Command) -> Command {
+        command.args(Self::settings().map(Self::flag))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for ParameterFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = Self::settings().filter_map(|setting| {
+            let texts = matches.get_many::<String>(setting.name())?;
+            Some((setting.name(), Vec::from_iter(texts.map(String::as_str)).join(",")))
+        });
+        Ok(Self(given.collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|given| self.0.extend(given.0))
+    }
 }
 
 impl MethodFlags {
-    /// The options that the flags give, and failing those the `[solver]` table of a problem file.
-    pub(crate) fn over(&self, file: &SolverSettings) -> Result<Options, Failure> {
-        let takes_preconditioner = |method: Method| method == Method::Auto || method.is_krylov();
-        // A flag also overrides whatever in the file cannot go with it.
-        let file_method = named(&file.method)?
-            .filter(|&method| self.precond.is_none() || takes_preconditioner(method));
-        let file_preconditioner =
-            named(&file.preconditioner)?.filter(|_| self.method.is_none_or(takes_preconditioner));
-
-        let tolerance = self.tol.or(file.tolerance.as_ref().map(|setting| setting.value));
-        let limit = self.max_iter.or(file.max_iterations.as_ref().map(|setting| setting.value));
-        let stopping = tolerance.map_or(Ok(Stopping::default()), Stopping::new)?;
-        let stopping = stopping.with_max_iterations(limit.unwrap_or(stopping.max_iterations()));
-        let acceleration = (self.accelerate || self.no_accelerate).then_some(self.accelerate);
-
-        let mut options = Options::default().with_stopping(stopping);
-        set(&mut options, Options::with_method, self.method.or(file_method));
-        set(&mut options, Options::with_preconditioner, self.precond.or(file_preconditioner));
-        set(&mut options, Options::with_acceleration, acceleration);
-        self.parameters.apply(&mut options);
-        Ok(options)
+    /// The options that the flags give, and no others.
+    pub(crate) fn options(&self) -> Result<Options, Failure> {
+        let accelerates = (self.accelerate || self.no_accelerate).then_some(self.accelerate);
+        let own = [
+            ("method", self.method.map(|method| method.to_string())),
+            ("preconditioner", self.precond.map(|method| method.to_string())),
+            ("tolerance", self.tol.map(|tolerance| tolerance.to_string())),
+            ("max_iterations", self.max_iter.map(|limit| limit.to_string())),
+            ("acceleration", accelerates.map(|accelerates| accelerates.to_string())),
+        ];
+        let own = own.into_iter().filter_map(|(name, text)| Some((name, text?)));
+        let mut given = own.chain(self.parameters.0.clone());
+        Ok(given
+            .try_fold(Options::default(), |options, (name, text)| options.with_text(name, &text))?)
     }
-}
-
-impl ParameterFlags {
-    fn apply(&self, options: &mut Options) {
-        set(options, Options::with_variant, self.variant);
-        set(options, Options::with_shifts, self.shifts.clone());
-        set(options, Options::with_cycle_length, self.cycle_length);
-        set(options, Options::with_shift_region, self.shift_region);
-        set(options, Options::with_stripe_width, self.stripe_width);
-        set(options, Options::with_omega, self.omega);
-        set(options, Options::with_omegas, self.omegas);
-        set(options, Options::with_blocks, self.blocks);
-        set(options, Options::with_ordering, self.ordering);
-        set(options, Options::with_ellipse, self.ellipse);
-        set(options, Options::with_multigrid_cycle, self.multigrid_cycle);
-        set(options, Options::with_smoother, self.smoother);
-        set(options, Options::with_precision, self.precision);
-        set(options, Options::with_fill, self.fill);
-        set(options, Options::with_drop_tolerance, self.drop_tolerance);
-        set(options, Options::with_restart, self.restart);
-    }
-}
-
-fn set<V>(options: &mut Options, with: fn(Options, V) -> Options, value: Option<V>) {
-    if let Some(value) = value {
-        *options = with(std::mem::take(options), value);
-    }
-}
-
-fn named(setting: &Option<Setting<String>>) -> Result<Option<Method>, Failure> {
-    let Some(Setting { value, place, .. }) = setting else { return Ok(None) };
-    Ok(Some(value.parse().map_err(|error| format!("{place}: {error}"))?))
 }
 
 /// A parser that knows the names of `choices`, for help, suggestions and completions.
@@ -176,31 +133,8 @@ pub(crate) fn numbers<T: FromStr, const N: usize>(
     numbers.ok_or_else(|| format!("give {N} numbers with commas between, such as {example}").into())
 }
 
-fn omega(text: &str) -> Result<Complex64, &'static str> {
-    if text.contains(',') { Err("give one number, or use --omegas for two") } else { complex(text) }
-}
-
-fn omegas(text: &str) -> Result<[Complex64; 2], Failure> {
-    numbers(text, "1.2,1.5")
-}
-
-fn ellipse(text: &str) -> Result<Ellipse, Failure> {
-    let [centre, real_semi_axis, imaginary_semi_axis] = numbers(text, "1,0.9,0.2")?;
-    Ok(Ellipse::new(centre, real_semi_axis, imaginary_semi_axis)?)
-}
-
 /// Parses a number above 0 and below 1.
 pub(crate) fn tolerance(text: &str) -> Result<f64, &'static str> {
     let tolerance = text.parse().ok().filter(|&value| Stopping::new(value).is_ok());
     tolerance.ok_or("give a number above 0 and below 1, such as 1e-8")
-}
-
-fn complex(text: &str) -> Result<Complex64, &'static str> {
-    let number = text.trim().parse().ok().filter(|z: &Complex64| z.is_finite());
-    number.ok_or("give a finite number, such as 0.5 or 2-1.5i")
-}
-
-pub(crate) fn shift(text: &str) -> Result<Shift, &'static str> {
-    let (p, q) = text.split_once(':').unwrap_or((text, text));
-    Ok(Shift::new(complex(p)?, complex(q)?))
 }

@@ -50,9 +50,15 @@ impl Meter {
         self.bar.set_prefix(stage);
     }
 
-    /// Moves the bar, and stops the iteration on Ctrl-C if that is [`interrupt::deferred`].
-    pub(crate) fn monitor(&self, tolerance: f64) -> impl Monitor + Send + '_ {
+    /// Moves the bar. From iteration `first` on there is something to report, so a signal then waits for
+    /// the iteration to stop, and for as long as the monitor lives.
+    pub(crate) fn monitor(&self, tolerance: f64, first: usize) -> impl Monitor + Send + '_ {
+        let mut deferral = None;
         move |Progress { iteration, relative_residual, .. }| {
+            if iteration >= first && deferral.is_none() {
+                deferral = Some(interrupt::Deferral::start());
+                self.stage("solving");
+            }
             if self.painter.is_some() {
                 let gained = (relative_residual.ln() / tolerance.ln()).clamp(0.0, 1.0);
                 self.bar.set_position((gained * LENGTH as f64) as u64);

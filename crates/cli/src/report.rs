@@ -1,46 +1,14 @@
-//! The report of a solve, as text and as JSON, and its history as CSV.
+//! The report of a solve, as text, and its history as CSV.
 
-use std::fmt::Display;
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
-use zolotarev::core::internal::attainable_tolerance;
-use zolotarev::core::{Outcome, Progress};
-use zolotarev::kernels::InstructionSet;
-use zolotarev::{Complex64, Method, Parameters, Prediction, Report, Status, io};
+use serde::Deserialize;
+use serde_json::Value;
+use zolotarev::kernels::{InstructionSet, thread_count};
+use zolotarev::{Complex64, Method, Parameters, Prediction, Progress, Report, Status, io};
 
 use crate::exit::Failure;
-use crate::input;
 use crate::text::{self, Table};
-
-/// The fields that the report of every command that solves has, then its own, then what it ran on.
-/// The history is left to `--history`.
-pub(crate) fn json(report: &impl Serialize) -> Result<Value, Failure> {
-    let mut json = json!({
-        "status": null,
-        "method": null,
-        "parameters": {},
-        "unknowns": null,
-        "iterations": 0,
-        "relative_residual": null,
-        "tolerance": null,
-        "predicted_factor": null,
-        "prediction": null,
-        "observed_factor": null,
-        "setup_seconds": null,
-        "solve_seconds": 0.0,
-        "notes": [],
-    });
-    if let (Some(fields), Value::Object(own)) =
-        (json.as_object_mut(), serde_json::to_value(report)?)
-    {
-        fields.extend(own.into_iter().filter(|(name, _)| name != "history"));
-        fields.insert("instruction_set".into(), InstructionSet::active().to_string().into());
-        fields.insert("threads".into(), zolotarev::kernels::thread_count().into());
-    }
-    Ok(json)
-}
 
 /// How an iteration ended, and when.
 pub(crate) fn verdict(status: Status, iterations: usize) -> String {
@@ -49,23 +17,6 @@ pub(crate) fn verdict(status: Status, iterations: usize) -> String {
         Status::Converged => format!("converged in {iterations}"),
         _ => format!("NOT SOLVED: {status} after {iterations}"),
     }
-}
-
-/// The one line on a solve that missed the tolerance.
-pub(crate) fn warning(subject: impl Display, status: Status, residual: f64) -> String {
-    format!("not solved: {subject} {status}; the best iterate has a residual of {residual:.1e}")
-}
-
-/// Advice, if an iteration stalled so near the solution that rounding must be the cause.
-pub(crate) fn note_on_floor(outcome: &Outcome) -> Option<String> {
-    let residual = outcome.relative_residual;
-    (outcome.status == Status::Stagnated && residual < f64::EPSILON.sqrt()).then(|| {
-        let attainable = attainable_tolerance(residual);
-        format!(
-            "The tolerance is below what this method can attain in double precision, which is \
-             about {residual:.1e} here; ask for {attainable:.0e}."
-        )
-    })
 }
 
 pub(crate) fn add_rows(table: &mut Table, report: &Report) {
@@ -92,8 +43,11 @@ pub(crate) fn add_rows(table: &mut Table, report: &Report) {
     table.row("Status", verdict(report.status, report.iterations));
     table.row(
         "True residual",
-        format!("{:.2e} (tolerance {:e})", report.relative_residual, report.tolerance),
+        format!("{:.2e} (tolerance {})", report.relative_residual, tolerance(report.tolerance)),
     );
+    if let Some(error) = report.estimated_error {
+        table.row("Estimated error", format!("{error:.0e}"));
+    }
     if let Some(error) = report.max_error {
         table.row("Max error", format!("{error:.2e}"));
     }
@@ -101,6 +55,14 @@ pub(crate) fn add_rows(table: &mut Table, report: &Report) {
     for note in &report.notes {
         table.row("Note", note);
     }
+}
+
+/// One that follows from an absolute tolerance has more digits than anyone wants.
+fn tolerance(value: f64) -> String {
+    [format!("{value:e}"), format!("{value:.2e}")]
+        .into_iter()
+        .min_by_key(String::len)
+        .unwrap_or_default()
 }
 
 /// The method, with what preconditions or accelerates it.
@@ -163,7 +125,7 @@ pub(crate) fn rate(factor: f64, standing: Option<Prediction>) -> String {
 pub(crate) fn add_time(table: &mut Table, setup_seconds: f64, solve_seconds: f64) {
     let [total, setup, solve] =
         [setup_seconds + solve_seconds, setup_seconds, solve_seconds].map(text::seconds);
-    let threads = text::counted(zolotarev::kernels::thread_count(), "thread");
+    let threads = text::counted(thread_count(), "thread");
     let machine = format!("{}, {threads}", InstructionSet::active());
     table.row("Time", format!("{total} (set-up {setup}, solve {solve}); {machine}"));
 }
@@ -171,7 +133,9 @@ pub(crate) fn add_time(table: &mut Table, setup_seconds: f64, solve_seconds: f64
 /// Checks that `path` can be written, and that its name promises no other format than CSV.
 pub(crate) fn check_history(path: impl AsRef<Path>) -> Result<(), Failure> {
     let (path, others) = (path.as_ref(), ["png", "svg", "npy", "mtx", "vtk", "vtr", "json"]);
-    if others.iter().any(|extension| input::has_extension(path, extension)) {
+    let name = path.to_string_lossy().to_lowercase();
+    if name.trim_end_matches(".gz").rsplit_once('.').is_some_and(|(_, last)| others.contains(&last))
+    {
         return Err(format!("{}: the history is CSV; name it .csv", text::name(path)).into());
     }
     Ok(io::check_output(path)?)

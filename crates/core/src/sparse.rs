@@ -19,7 +19,7 @@ pub struct SparseMatrix<T> {
 
 // Not derived, which would abort for lack of memory.
 impl<T: Clone> Clone for SparseMatrix<T> {
-    fn clone(&self) -> Self {
+    fn clone(&self) -> SparseMatrix<T> {
         Self {
             row_starts: copied(&self.row_starts),
             columns: copied(&self.columns),

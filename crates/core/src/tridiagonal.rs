@@ -20,7 +20,7 @@ pub struct Tridiagonal<T> {
 
 // Not derived, which would abort for lack of memory.
 impl<T: Clone> Clone for Tridiagonal<T> {
-    fn clone(&self) -> Self {
+    fn clone(&self) -> Tridiagonal<T> {
         Self {
             lower: copied(&self.lower),
             diagonal: copied(&self.diagonal),

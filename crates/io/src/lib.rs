@@ -25,6 +25,7 @@ mod core_file;
 mod document;
 mod error;
 mod expression;
+mod input;
 mod memory;
 mod npy_header;
 mod problem;
@@ -33,6 +34,7 @@ mod write;
 
 pub use error::{Error, Fault, Place};
 pub use expression::{Expression, Scope};
+pub use input::Input;
 pub use problem::{ProblemFile, Setting, SolverSettings};
 pub use read::DataFile;
 pub use write::{
@@ -45,5 +47,6 @@ pub use zolotarev_core;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::core_file::{CoreBoundary, CoreFile, CoreMaterial};
+    pub use crate::input::Vectors;
     pub use crate::memory::check_memory;
 }

@@ -8,14 +8,19 @@ use std::sync::Arc;
 use zolotarev_core::internal::parallel::ROWS_PER_TASK;
 use zolotarev_core::{Pattern, Scalar, Stencil};
 use zolotarev_kernels::internal::threads::for_each_chunk;
+use zolotarev_kernels::zeros;
 
 use crate::elimination::{Elimination, Kind, quotient, solve_row};
 use crate::floating::{Floating, Side};
 use crate::levels::Span;
 use crate::placement::Stretch;
+use crate::residual::norm;
 use crate::scales::Scales;
 use crate::stage::Stage;
 use crate::{Entries, NormalOptions, Rewritten, separable};
+
+/// A mean of up to this many times the norm of the solution is taken off in one pass.
+const STRAY: f64 = 10.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Map<T> {
@@ -149,7 +154,16 @@ impl<T: Scalar> Map<T> {
 
     /// `u = u⁰ + C x`, less the multiple of each null vector that makes its part's mean zero.
     pub(crate) fn expand(&self, given: Entries<'_, T>, b: &[T], x: &[T], u: &mut [T]) {
-        self.scatter(given, b, x, &self.means(given, b, x), u);
+        let means = self.means(given, b, x);
+        self.scatter(given, b, x, &means, u);
+        // An iteration may have strayed so far along a null vector that its rounding is left over.
+        let size = |(&mean, &k): (&T, &usize)| (mean * self.scales.column(k)).abs();
+        let stray = means.iter().zip(self.floating.anchors()).map(size).fold(0.0, f64::max);
+        if stray > 0.0 && stray > STRAY * norm(u) {
+            let mut x = zeros(x.len());
+            self.restrict(u, &mut x);
+            self.scatter(given, b, &x, &self.means(given, b, &x), u);
+        }
     }
 
     /// `u = u⁰ + C (x - Σ shiftₚ zₚ)`, with the right null vector `zₚ` of each part.

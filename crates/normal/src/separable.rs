@@ -12,7 +12,7 @@ use crate::elimination::PENALTY;
 use crate::floating::{Floating, Side};
 use crate::levels::{Span, level};
 use crate::rows::{Rows, edit, vanishes};
-use crate::scales::{Scales, conservative, may_be_hermitian, symmetric};
+use crate::scales::{Scales, conservative, is_unscaled, may_be_hermitian, symmetric};
 use crate::survey::Survey;
 use crate::{Entries, Rewritten};
 
@@ -43,9 +43,11 @@ pub(crate) fn normalise<T: Scalar>(
         return None;
     }
 
+    let is_convection = is_unscaled(weighted(&lines, [least, most].map(f64::abs)));
     let (mut axes, mut row_factors) = (Vec::new(), Vec::new());
     for line in &lines {
-        let (factor, factors) = line.symmetrised(if is_negated { -1.0 } else { 1.0 })?;
+        let (factor, factors) =
+            line.symmetrised(if is_negated { -1.0 } else { 1.0 }, is_convection)?;
         let weight = |(i, weight): (usize, &f64)| weight * factors.get(i).unwrap_or(&1.0);
         axes.push((factor, line.weight.iter().enumerate().map(weight).collect()));
         row_factors.push(factors);
@@ -106,12 +108,13 @@ impl<'a, T: Scalar> Line<'a, T> {
 
     /// The factor times `sign` and the positive row factors that make it Hermitian, which come
     /// second, or are empty. `None` if its rows are scaled in some other way.
-    fn symmetrised(&self, sign: f64) -> Option<(Tridiagonal<T>, Vec<f64>)> {
+    fn symmetrised(&self, sign: f64, is_convection: bool) -> Option<(Tridiagonal<T>, Vec<f64>)> {
         let mut tight = Rewritten::Stencil(self.tight.map(|entry| entry * sign).ok()?);
         let (rows, mut factors) = (Rows::of(tight.entries()), Vec::new());
         let survey = Survey::of(&rows);
         if !survey.is_hermitian() {
-            let is_found = may_be_hermitian(&survey)
+            let is_found = !is_convection
+                && may_be_hermitian(&survey)
                 && symmetric::find(&rows, false, &mut factors, &mut Vec::new());
             if !is_found && self.is_rough(&survey) || factors.iter().any(|f| f.re() < size_of(*f)) {
                 return None;
@@ -153,7 +156,12 @@ fn bounds<T: Scalar>(
 }
 
 fn norms<T: Scalar>(lines: &[Line<'_, T>]) -> Span {
-    let [least, most] = bounds(lines, |line, i| line.norm(i));
+    weighted(lines, bounds(lines, |line, i| line.norm(i)))
+}
+
+/// Bounds on a size in the rows of `A`, from two on that in the rows of `W⁻¹ A`.
+fn weighted<T: Scalar>(lines: &[Line<'_, T>], [one, other]: [f64; 2]) -> Span {
+    let (least, most) = (one.min(other), one.max(other));
     let weight = |pick: fn(f64, f64) -> f64| -> f64 {
         lines.iter().map(|line| line.weight.iter().copied().fold(f64::NAN, pick)).product()
     };

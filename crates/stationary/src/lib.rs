@@ -21,6 +21,7 @@
 
 pub mod acceleration;
 pub mod adi;
+mod any_scalar;
 pub mod block_adi;
 mod driver;
 mod error;
@@ -41,7 +42,9 @@ pub use zolotarev_core;
 /// What the other crates of Zolotarev need of this one. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::any_scalar::{
+        BoxedStep, Entries, Form, Sweep, is_open, native, native_shifts, separable,
+    };
     pub use crate::driver::rounding_floor;
-    pub use crate::real_part::OnReals;
     pub use crate::relaxation::theory;
 }

@@ -78,8 +78,7 @@ impl<A: Operator<Complex64>, S: Step<Complex64>> Step<f64> for RealPart<A, S> {
 }
 
 /// A step for `f64`, in generic code that has found its scalar to be `f64`.
-#[derive(Debug)]
-pub struct OnReals<S>(pub S);
+pub(crate) struct OnReals<S>(pub(crate) S);
 
 /// An operator in such code, as that step takes it.
 struct AsReal<'o, T>(&'o dyn Operator<T>);

@@ -42,3 +42,9 @@ pub use report::{Algorithm, Report, ShiftSource};
 pub use shifted::{Inverse, ShiftedSolver};
 pub use zolotarev_core;
 pub use zolotarev_params::adi::{Shift, Spectra};
+
+/// What the other crates of Zolotarev need of this one. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::shifted::stencil::negated_pencil;
+}

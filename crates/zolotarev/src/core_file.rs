@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::io::internal::{self, CoreBoundary, CoreMaterial};
-use crate::io::{self, Fault, Place};
-use crate::reactor::{Boundary, Core, Error, Material};
+use zolotarev_io::internal::{self, CoreBoundary, CoreMaterial};
+use zolotarev_io::{self as io, Fault, Place};
+use zolotarev_reactor::{Boundary, Core, Error, Material};
 
 /// The description of a reactor's core, read from TOML.
 ///

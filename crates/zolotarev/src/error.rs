@@ -1,6 +1,11 @@
 //! Why a solve could not be attempted.
 
-use crate::{Method, Status, direct, multigrid, stationary};
+use zolotarev_core::Status;
+use zolotarev_kernels::internal::catch_exhaustion;
+use zolotarev_stationary as stationary;
+use {zolotarev_direct as direct, zolotarev_multigrid as multigrid};
+
+use crate::Method;
 
 /// Faulty input, or a method that does not apply. A solve that runs and fails is not an error:
 /// its [`Report`](crate::Report) says so. The error of every layer converts into this one.
@@ -28,6 +33,9 @@ pub enum Error {
     /// A hierarchy of grids cannot be built.
     #[error(transparent)]
     Multigrid(#[from] zolotarev_multigrid::Error),
+    /// An algebraic hierarchy cannot be built.
+    #[error(transparent)]
+    Amg(#[from] zolotarev_amg::Error),
     /// A factorisation cannot be made.
     #[error(transparent)]
     Direct(#[from] zolotarev_direct::Error),
@@ -40,6 +48,26 @@ pub enum Error {
     /// A reactor's core is faulty.
     #[error(transparent)]
     Reactor(#[from] zolotarev_reactor::Error),
+    /// The caller's own [`Algorithm`](crate::Algorithm) cannot be set up.
+    #[error(transparent)]
+    Custom(Box<dyn std::error::Error + Send + Sync>),
+    /// Something needs the entries of an operator that is known only by its action.
+    #[error(
+        "this needs the entries of the matrix, and the operator is matrix-free; give a matrix, or a \
+         Krylov method with your own preconditioner"
+    )]
+    MatrixFree,
+    /// The text of an option cannot be read.
+    #[error("`{text}` will not do for {name}: {fault}")]
+    #[non_exhaustive]
+    OptionText {
+        /// The option.
+        name: &'static str,
+        /// What was given.
+        text: String,
+        /// What is wrong with it, and the remedy.
+        fault: String,
+    },
     /// The work would not fit in memory.
     #[error("{what} needs about {:.1} GB, more than is left; {remedy}", *bytes as f64 / 1e9)]
     #[non_exhaustive]
@@ -112,6 +140,15 @@ impl Error {
         room.map_err(|_| Self::Memory { what, remedy, bytes })
     }
 
+    /// Runs `work`, and makes an error of memory that runs out beyond the estimates.
+    pub(crate) fn catch<R>(
+        what: &'static str,
+        work: impl FnOnce() -> Result<R, Self>,
+    ) -> Result<R, Self> {
+        let remedy = "it ran out of memory there, so use a smaller problem or allow it more";
+        catch_exhaustion(work).unwrap_or_else(|bytes| Err(Self::Memory { what, remedy, bytes }))
+    }
+
     /// What kept the method from starting on sound input. `None` if the input or the options are at
     /// fault.
     pub fn status(&self) -> Option<Status> {
@@ -129,6 +166,7 @@ impl Error {
                 Some(Status::OutOfMemory)
             }
             Self::Direct(Overflow)
+            | Self::Amg(zolotarev_amg::Error::Overflow)
             | Self::Stationary(
                 ZeroPivot { .. }
                 | BlockPivot { .. }
@@ -138,6 +176,7 @@ impl Error {
             | Self::Multigrid(multigrid::Error::Coarsest { .. } | multigrid::Error::Overflow) => {
                 Some(Status::Breakdown)
             }
+            Self::Sylvester(error) => error.status(),
             _ => None,
         }
     }

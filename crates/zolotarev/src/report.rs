@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 use zolotarev_core::region::{Ellipse, Region};
 use zolotarev_core::{Complex64, Progress, Status};
+use zolotarev_kernels::{InstructionSet, thread_count};
 use zolotarev_params::two_step::Weights;
+use zolotarev_summary::Summary;
 
 use crate::{Blocks, Cycle, Method, Precision, Shift, ShiftRegion, Smoother, SweepOrder, Variant};
 
@@ -16,8 +18,8 @@ use crate::{Blocks, Cycle, Method, Precision, Shift, ShiftRegion, Smoother, Swee
 pub struct Report {
     /// Whether the tolerance was met, or why the solve stopped.
     pub status: Status,
-    /// The method that ran last. It is [`Method::Auto`] only in the command line's report on a matrix
-    /// for which no method could be set up.
+    /// The method that ran last, or in the report of a [`Refusal`](crate::Refusal) the last that could
+    /// not be set up.
     pub method: Method,
     /// What it ran with.
     pub parameters: Parameters,
@@ -28,8 +30,12 @@ pub struct Report {
     /// `‖b - A u‖₂ / ‖b‖₂`, recomputed from the result and the system as given.
     #[serde(deserialize_with = "zolotarev_core::internal::unbounded")]
     pub relative_residual: f64,
-    /// The relative residual that was asked for.
+    /// The relative residual that was asked for, or that an absolute tolerance amounts to. Where the
+    /// default has yielded to rounding, it is the one that was met.
     pub tolerance: f64,
+    /// An estimate of the 2-norm of the error over that of the result, if the iteration tells.
+    #[serde(default)]
+    pub estimated_error: Option<f64>,
     /// The contraction of the residual per iteration that theory gives, if any does.
     pub predicted_factor: Option<f64>,
     /// How far that figure can be trusted.
@@ -59,6 +65,16 @@ impl Report {
     /// Whether the tolerance was met.
     pub fn is_converged(&self) -> bool {
         self.status == Status::Converged
+    }
+}
+
+impl From<&Report> for Summary {
+    fn from(report: &Report) -> Self {
+        let mut fields = serde_json::json!(report);
+        fields.as_object_mut().map(|fields| fields.remove("history"));
+        fields["instruction_set"] = InstructionSet::active().to_string().into();
+        fields["threads"] = thread_count().into();
+        Self::deserialize(fields).expect("a report has the fields of a summary")
     }
 }
 
@@ -133,9 +149,25 @@ pub struct Parameters {
     /// The settings of multigrid.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub multigrid: Option<MultigridParameters>,
+    /// The updates of the matrix since the method was last set up, if it has been kept over some.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub age: Option<usize>,
+    /// Any others, by name.
+    #[serde(flatten)]
+    pub other: serde_json::Map<String, serde_json::Value>,
 }
 
 impl Parameters {
+    /// Those of a cycle of ADI shifts.
+    pub(crate) fn of_steps(steps: &[Shift]) -> Self {
+        let differ = steps.iter().any(|step| step.p != step.q);
+        Self {
+            shifts: steps.iter().map(|step| step.p).collect(),
+            second_shifts: steps.iter().filter(|_| differ).map(|step| step.q).collect(),
+            ..Self::default()
+        }
+    }
+
     /// The two lists of shifts as steps, which [`Options::with_shifts`](crate::Options::with_shifts)
     /// takes.
     pub fn steps(&self) -> Vec<Shift> {

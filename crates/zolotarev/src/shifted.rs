@@ -2,6 +2,7 @@
 
 use ndarray::ArrayViewMut2;
 use zolotarev_core::{Complex64, Scalar, Status, Stencil, Stopping};
+use zolotarev_sylvester::internal::negated_pencil;
 use zolotarev_sylvester::{self as sylvester, Inverse, ShiftedSolver};
 
 use crate::{Error, Options, Solver, Start};
@@ -58,28 +59,7 @@ impl<T: Scalar> ShiftedGridSolver<T> {
         shift: W,
         widen: impl Fn(T) -> W,
     ) -> Result<Box<dyn Inverse<W>>, sylvester::Error> {
-        let shape = self.a.shape();
-        let patterns = self.mass.iter().chain([&self.a]).map(Stencil::pattern);
-        let pattern = patterns.max_by_key(|pattern| pattern.offsets(shape).len());
-        let pattern = pattern.expect("A has a pattern");
-        let mut planes = zolotarev_kernels::zeros(pattern.offsets(shape).len() * shape.size());
-        for (plane, &offset) in planes.chunks_mut(shape.size()).zip(pattern.offsets(shape)) {
-            let mut subtract = |weight: W, stencil: &Stencil<T>| {
-                for (_, values) in stencil.planes().filter(|(other, _)| *other == offset) {
-                    plane
-                        .iter_mut()
-                        .zip(values)
-                        .for_each(|(to, &from)| *to -= weight * widen(from));
-                }
-            };
-            subtract(W::ONE, &self.a);
-            match &self.mass {
-                Some(mass) => subtract(shift, mass),
-                None if offset == [0; 3] => plane.iter_mut().for_each(|centre| *centre -= shift),
-                None => {}
-            }
-        }
-        let stencil = Stencil::new(shape, pattern, planes)?;
+        let stencil = negated_pencil(&self.a, self.mass.as_ref(), shift, widen)?;
         Ok(Box::new(Negated { stencil, options: self.options.clone() }))
     }
 }
@@ -126,41 +106,5 @@ impl<T: Scalar> Inverse<T> for Negated<T> {
             column.iter_mut().zip(&u).for_each(|(to, &from)| *to = -from);
         }
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use ndarray::{Array2, Array3};
-
-    use zolotarev_sylvester::Lyapunov;
-
-    use super::*;
-
-    fn constant(coefficients: &[f64], rows: usize) -> Stencil<f64> {
-        let shape = (coefficients.len(), rows, 19);
-        Stencil::from_array(Array3::from_shape_fn(shape, |(k, _, _)| coefficients[k])).unwrap()
-    }
-
-    #[test]
-    fn grid_solves_and_factorisations_give_the_same_gramian() {
-        let mass = constant(&[16.0, 4.0, 4.0, 4.0, 4.0, 1.0, 1.0, 1.0, 1.0], 15);
-        let options = sylvester::Options::default();
-        let b = Array2::from_shape_fn((15 * 19, 2), |(i, j)| ((i * (j + 1)) as f64).cos());
-        let gramian = |equation: Result<Lyapunov<f64>, sylvester::Error>| {
-            let gramian = equation.unwrap().solve(b.view()).unwrap();
-            assert!(gramian.report.is_converged());
-            gramian.factor.dot(&gramian.factor.t())
-        };
-        // The stronger wind calls for complex shifts.
-        for wind in [0.0, 2.0] {
-            let a = constant(&[-4.0, 1.0 + wind, 1.0 - wind, 1.0, 1.0], 15);
-            let solver = ShiftedGridSolver::new(a.clone()).with_mass(mass.clone()).unwrap();
-            let found = gramian(Lyapunov::with_solver(&a, Some(&mass), solver, &options));
-            let expected = gramian(Lyapunov::new(&a, Some(&mass), &options));
-            assert!((found - &expected).pow2().sum() < 1e-16 * expected.pow2().sum());
-        }
-        let other_grid = ShiftedGridSolver::new(constant(&[1.0; 5], 14)).with_mass(mass);
-        assert!(matches!(other_grid, Err(Error::MassGrid { .. })));
     }
 }

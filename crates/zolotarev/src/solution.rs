@@ -1,10 +1,7 @@
-//! The one-line calls.
-
-use std::time::Instant;
+//! The one-line call.
 
 use ndarray::{Array, AsArray, Dimension, IxDyn};
 use zolotarev_core::Scalar;
-use zolotarev_discretize::Problem;
 use zolotarev_kernels::zeros;
 
 use crate::{Error, Options, Report, Solver, Start, SystemMatrix};
@@ -48,30 +45,10 @@ pub fn solve<'a, 'b, T: Scalar, D: Dimension>(
         }
     }
     let flat = b.as_standard_layout();
-    let (values, report) =
-        solve_once(&matrix, flat.as_slice().expect("the layout is standard"), options)?;
+    let (flat, mut solver) =
+        (flat.as_slice().expect("the layout is standard"), Solver::new(matrix, options)?);
+    let mut values = Error::catch("the solution", || Ok(zeros(solver.matrix().order())))?;
+    let report = solver.solve(flat, &mut values, Start::Zero)?;
     let values = Array::from_shape_vec(b.raw_dim(), values).expect("as many values as b has");
     Ok(Solution { values, report })
-}
-
-/// Discretises and solves `problem`. The solution has every node, boundary included.
-pub fn solve_problem(problem: &Problem, options: &Options) -> Result<Solution<f64>, Error> {
-    let started = Instant::now();
-    let system = problem.assemble()?;
-    let assembly = started.elapsed();
-    let (unknowns, mut report) = solve_once(&SystemMatrix::from(&system), system.rhs(), options)?;
-    let values = system.discretization().expand(&unknowns)?;
-    report.setup_seconds += assembly.as_secs_f64();
-    report.solve_seconds = started.elapsed().as_secs_f64() - report.setup_seconds;
-    Ok(Solution { values, report })
-}
-
-fn solve_once<T: Scalar>(
-    matrix: &SystemMatrix<'_, T>,
-    b: &[T],
-    options: &Options,
-) -> Result<(Vec<T>, Report), Error> {
-    let mut u = zeros(matrix.order());
-    let report = Solver::new(matrix, options)?.solve(b, &mut u, Start::Zero)?;
-    Ok((u, report))
 }

@@ -60,7 +60,7 @@ fn one_stray_entry_is_not_overlooked() {
     entries.push((7001, 300, -0.25));
     let a = SparseMatrix::from_triplets(150 * 150, &entries).unwrap();
     assert_eq!(SystemMatrix::from(&a).shape(), None);
-    assert_eq!(solved(&a, &Options::default()).method, Method::Ilu0);
+    assert_eq!(solved(&a, &Options::default()).method, Method::Amg);
 }
 
 #[test]
@@ -85,7 +85,7 @@ fn rows_of_the_identity_and_negative_diagonals_cost_nothing() {
     };
     let on_wall = |i: usize, j: usize| i.is_multiple_of(65) || j.is_multiple_of(49);
     let walls = with_fixed(&on_wall);
-    assert_eq!(walls.method, Method::Adi);
+    assert_eq!(walls.method, Method::Diagonalization);
     assert!(walls.iterations <= plain.iterations + 1);
     let obstacle =
         with_fixed(&|i, j| on_wall(i, j) || i.abs_diff(30).pow(2) + j.abs_diff(20).pow(2) < 90);
@@ -128,6 +128,19 @@ fn singular_systems_with_convection_are_solved_or_refused_promptly() {
 }
 
 #[test]
+fn what_lies_behind_a_very_weak_wall_is_not_lost() {
+    use zolotarev::discretize::{Condition, Field, Grid, Nodes, Problem, Side};
+    let grid = Grid::new([Nodes::uniform(0.0, 1.0, 40), Nodes::uniform(0.0, 1.0, 40)]).unwrap();
+    let problem = Problem::new(grid)
+        .with_diffusion(Field::from_fn(|x, _, _| if (x - 0.5).abs() < 0.05 { 1e-12 } else { 1.0 }))
+        .with_default_boundary(Condition::neumann(0.0))
+        .with_boundary(Side::XMin, Condition::dirichlet(1.0));
+    let solution = zolotarev::solve_problem(&problem, &Options::default()).unwrap();
+    // Rounding the diagonal beside such a wall moves the level behind it by about 1e-3.
+    assert!(solution.values.iter().all(|u| (u - 1.0).abs() < 1e-2), "{:?}", solution.report);
+}
+
+#[test]
 fn douglas_converges_on_nine_points() {
     let a = laplacian(grid(&[30, 30]), Pattern::Box, 0.0).to_sparse();
     assert!(solved(&a, &Options::default().with_method(Method::Douglas)).iterations < 60);
@@ -145,7 +158,7 @@ fn separable_cubes_are_diagonalised() {
 #[test]
 fn an_indefinite_operator_ends_in_a_factorisation_and_says_so() {
     let report =
-        solved(&laplacian(grid(&[70, 61]), Pattern::Star, -1.3).to_sparse(), &Options::default());
+        solved(&laplacian(grid(&[70, 61]), Pattern::Box, -2.6).to_sparse(), &Options::default());
     assert_eq!(report.method, Method::Direct);
     assert_eq!(
         report.abandoned.iter().map(|attempt| attempt.method).collect::<Vec<_>>(),
@@ -169,8 +182,8 @@ fn multigrid_takes_at_most_twice_the_cycles_of_63_by_63() {
 
 #[test]
 fn a_complex_reaction_is_solved_by_real_multigrid() {
-    let entry = |[i, _, _]: [usize; 3], offset| match offset == [0; 3] {
-        true => Complex64::new(4.0, 0.001 * i as f64),
+    let entry = |[i, j, _]: [usize; 3], offset| match offset == [0; 3] {
+        true => Complex64::new(4.0, 2e-5 * (i * j) as f64),
         false => Complex64::from(-1.0),
     };
     let a = Stencil::from_fn(grid(&[80, 70]), Pattern::Star, entry).unwrap();

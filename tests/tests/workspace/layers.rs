@@ -1,6 +1,6 @@
 //! The rules of `docs/architecture.md` on what each crate may know.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -54,6 +54,8 @@ fn each_layer_knows_only_what_it_may() {
                 [&BASE[..], &["discretize", "spectral", "stationary", "krylov", "multigrid"]]
                     .concat()
             }
+            "control" => vec!["kernels", "core", "normal", "stationary", "krylov"],
+            "summary" => vec!["kernels", "core", "sylvester", "reactor"],
             "cli" => vec!["zolotarev"],
             "zolotarev" => continue,
             _ => panic!("say here what the new crate `{name}` may depend on"),
@@ -121,4 +123,54 @@ fn each_function_of_a_layer_that_uses_rayon_finds_a_live_pool() {
         }
     }
     assert!(unguarded.is_empty(), "use `threads::fork_safe` in {unguarded:#?}");
+}
+
+/// The modules beside `own` that the facade's files under it import from, by way of the root or not.
+fn imports(source: &Path, own: &str, homes: &BTreeMap<String, String>) -> BTreeSet<String> {
+    let mut pending = vec![source.join(format!("{own}.rs")), source.join(own)];
+    let mut found = BTreeSet::new();
+    while let Some(path) = pending.pop() {
+        pending
+            .extend(fs::read_dir(&path).into_iter().flatten().map(|entry| entry.unwrap().path()));
+        let text = fs::read_to_string(&path).unwrap_or_default();
+        let code = Vec::from_iter(text.lines().filter(|line| !line.trim_start().starts_with("//")));
+        for rest in code.concat().split("crate::").skip(1) {
+            let names = match rest.strip_prefix('{') {
+                Some(list) => Vec::from_iter(words(list.split('}').next().unwrap())),
+                None => Vec::from_iter(words(rest).next()),
+            };
+            found.extend(names.into_iter().filter_map(|name| homes.get(name)).cloned());
+        }
+    }
+    found.remove(own);
+    found
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
+
+#[test]
+fn the_modules_of_the_facade_import_in_no_circle() {
+    let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/zolotarev/src");
+    let root = fs::read_to_string(source.join("lib.rs")).unwrap();
+    let modules =
+        Vec::from_iter(root.lines().filter_map(|line| words(line.strip_prefix("mod ")?).next()));
+    let mut homes =
+        BTreeMap::from_iter(modules.iter().map(|&name| (name.to_owned(), name.to_owned())));
+    for export in root.split("pub use ").skip(1) {
+        let mut names = words(export.split(';').next().unwrap());
+        if let Some(home) = names.next().filter(|home| modules.contains(home)) {
+            homes.extend(names.map(|name| (name.to_owned(), home.to_owned())));
+        }
+    }
+    let mut left =
+        BTreeMap::from_iter(modules.iter().map(|&name| (name, imports(&source, name, &homes))));
+    assert!(left["solver"].contains("options"), "no import was recognised");
+    while let Some((&leaf, _)) =
+        left.iter().find(|(_, needs)| needs.iter().all(|need| !left.contains_key(&**need)))
+    {
+        left.remove(leaf);
+    }
+    assert!(left.is_empty(), "{left:#?}");
 }

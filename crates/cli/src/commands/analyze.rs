@@ -4,18 +4,17 @@ use std::path::PathBuf;
 
 use clap::Args;
 use zolotarev::core::Axis;
-use zolotarev::io::DataFile;
+use zolotarev::io::Input;
 use zolotarev::{
-    Analysis, Complex64, Forecast, Method, Options, Parameters, Scalar, SpectralBound, SystemMatrix,
+    Analysis, AnySystem, Forecast, LinearSystem, Method, Options, Parameters, Scalar, SpectralBound,
 };
 
 use crate::console::Console;
 use crate::exit::{Failure, Verdict};
-use crate::input::{self, GivenMatrix, Input};
 use crate::options::MethodFlags;
 use crate::plot::{self, Panel, Plane, Style};
 use crate::text::{self, Table};
-use crate::{interrupt, report};
+use crate::{input, interrupt, report};
 
 /// Bound the spectrum, and predict the rate of each method
 #[derive(Debug, Args)]
@@ -40,15 +39,11 @@ impl Analyze {
         self.plot.iter().try_for_each(plot::check_output)?;
         let meter = console.meter("reading");
         let input = Input::read(&self.input)?;
-        let options = self.method.over(&input.solver_settings())?;
         meter.stage("analysing");
-        let (description, analysis) = match input {
-            Input::Problem(file) => {
-                let system = file.assemble()?;
-                (input::describe_system(&system), self.analyze(&(&system).into(), &options)?)
-            }
-            Input::Data(file) if file.is_complex() => self.data::<Complex64>(file, &options)?,
-            Input::Data(file) => self.data::<f64>(file, &options)?,
+        let is_matrix = input::is_matrix(&input);
+        let (description, options, analysis) = match AnySystem::new(input, None, None)? {
+            AnySystem::Real(system) => self.analyze(&system, is_matrix)?,
+            AnySystem::Complex(system) => self.analyze(&system, is_matrix)?,
         };
         if let Some(path) = &self.plot {
             interrupt::deferred(|| plot::write(path, &panels(&analysis, &options)))?;
@@ -63,22 +58,15 @@ impl Analyze {
         Ok(Verdict::Done)
     }
 
-    fn data<T: Scalar>(
-        &self,
-        file: DataFile,
-        options: &Options,
-    ) -> Result<(String, Analysis), Failure> {
-        let given = GivenMatrix::<T>::new(file)?;
-        Ok((given.describe(), self.analyze(&given.system_matrix(), options)?))
-    }
-
     fn analyze<T: Scalar>(
         &self,
-        matrix: &SystemMatrix<'_, T>,
-        options: &Options,
-    ) -> Result<Analysis, Failure> {
-        zolotarev::analyze(matrix, options)
-            .map_err(|error| format!("{}: {error}", self.input.display()).into())
+        system: &LinearSystem<T>,
+        is_matrix: bool,
+    ) -> Result<(String, Options, Analysis), Failure> {
+        let options = system.options(&self.method.options()?)?;
+        let analysis = zolotarev::analyze(system.matrix(), &options);
+        let analysis = analysis.map_err(|error| input::blame(&self.input, error))?;
+        Ok((input::describe(system, is_matrix), options, analysis))
     }
 }
 

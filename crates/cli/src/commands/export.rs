@@ -62,7 +62,11 @@ impl Export {
         let mut table = Table::default();
         table.row(
             "Input",
-            format!("{}: {}", text::name(&self.problem), input::describe_system(&system)),
+            format!(
+                "{}: {}",
+                text::name(&self.problem),
+                input::describe_problem(system.discretization())
+            ),
         );
         table.row("Wrote", text::list(outputs.into_iter().flatten().map(text::name)));
         console.print(&json!({ "unknowns": shape.size(), "shape": shape.array_shape() }), table)?;

@@ -18,7 +18,7 @@ fn folder() -> Folder {
     let entry = |(i, j): (usize, usize)| 1.0 / (1.0 + (i + 2 * j) as f64);
     folder.save("C.npy", &Array2::from_shape_fn((9, 9), entry));
     folder.save("A.npy", &(Array2::from_shape_fn((9, 9), entry) - 5.0 * Array2::<f64>::eye(9)));
-    folder.save("zero.npy", &Array2::<f64>::zeros((9, 9)));
+    folder.save("ones.npy", &Array2::<f64>::ones((9, 9)));
     folder.write("core.toml", &folder.run("example iaea-2d", 0)[0]);
     folder
 }
@@ -26,10 +26,10 @@ fn folder() -> Folder {
 #[test]
 fn every_report_starts_with_the_same_fields() {
     let folder = folder();
-    let head = |report: Value| Vec::from_iter(report.as_object().unwrap().keys().take(13).cloned());
+    let head = |report: Value| Vec::from_iter(report.as_object().unwrap().keys().take(14).cloned());
     let solved = SOLVES.map(|command| head(folder.json(command, 0)));
-    let refused = ["solve zero.npy --rhs b.txt", "lyapunov C.npy C.npy"];
-    folder.write("b.txt", &"1\n".repeat(9));
+    let refused = ["solve ones.npy --rhs b.txt --method direct", "lyapunov C.npy C.npy"];
+    folder.write("b.txt", &"1\n2\n4\n".repeat(3));
     for fields in solved.iter().cloned().chain(refused.map(|command| head(folder.json(command, 1))))
     {
         assert_eq!(fields, solved[0]);

@@ -75,7 +75,7 @@ pub struct Stencil<T> {
 
 // Not derived, which would abort for lack of memory.
 impl<T: Clone> Clone for Stencil<T> {
-    fn clone(&self) -> Self {
+    fn clone(&self) -> Stencil<T> {
         Self { planes: copied(&self.planes), ..*self }
     }
 }

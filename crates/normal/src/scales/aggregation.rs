@@ -4,7 +4,7 @@
 //! unknowns, each pair of pairs, and so on (Horton and Leutenegger, 1994). Such a correction needs
 //! no idea of what a smooth vector looks like, which is the very thing that is sought.
 
-use zolotarev_kernels::internal::{collected, filled, push};
+use zolotarev_kernels::internal::{collected, copied, filled, push};
 
 /// The group of an unknown that has no links, or the coarse place of a link within a group.
 const NONE: u32 = u32::MAX;
@@ -19,8 +19,19 @@ pub(super) struct Level {
     pub(super) leak: Vec<f64>,
     pub(super) source: Vec<f64>,
     pub(super) z: Vec<f64>,
-    /// The next level, with the group of each unknown and the place of each link in it.
-    coarser: Option<(Box<Level>, Vec<u32>, Vec<u32>)>,
+    /// Whether the equations of a group are balanced and weighted by `z` before they are summed. That
+    /// keeps symmetry, and speeds the cycle across jumps, but amplifies rounding under a strong flow.
+    pub(super) is_weighted: bool,
+    coarser: Option<(Box<Level>, Grouping)>,
+}
+
+/// How the unknowns of one level make up those of the next.
+struct Grouping {
+    /// The group of each unknown, and the coarse place of each link.
+    groups: Vec<u32>,
+    places: Vec<u32>,
+    /// The places of the link by which each unknown joined its group, and of the link back.
+    ties: Vec<Option<[u32; 2]>>,
 }
 
 impl Level {
@@ -47,6 +58,11 @@ impl Level {
         let range = self.starts[i]..self.starts[i + 1];
         let entries = self.columns[range.clone()].iter().zip(&self.weights[range.clone()]);
         range.zip(entries).map(|(at, (&j, &weight))| (at, j as usize, weight))
+    }
+
+    /// The place of the link from `i` to `j`.
+    fn place(&self, i: usize, j: usize) -> Option<usize> {
+        self.links(i).find(|link| link.1 == j).map(|link| link.0)
     }
 
     pub(super) fn diagonal(&self, i: usize) -> f64 {
@@ -99,35 +115,58 @@ impl Level {
         if self.columns.is_empty() {
             return true;
         }
-        let (mut coarse, groups, places) = self.coarser.take().unwrap_or_else(|| self.coarsen());
-        let mut is_definite = self.restrict(&mut coarse, &groups, &places, is_symmetric);
+        let (mut coarse, grouping) = self.coarser.take().unwrap_or_else(|| self.coarsen());
+        let mut is_definite = self.restrict(&mut coarse, &grouping, is_symmetric);
         // Two halvings at least quarter the work, so this much repetition doubles it at most.
         for _ in 0..1 + depth % 2 {
             is_definite = is_definite && coarse.cycle(is_symmetric, is_bold, depth + 1);
         }
-        for (z, &group) in self.z.iter_mut().zip(&groups).filter(|pair| *pair.1 != NONE) {
+        for (z, &group) in self.z.iter_mut().zip(&grouping.groups).filter(|pair| *pair.1 != NONE) {
             let factor = coarse.z[group as usize];
             *z *= factor * if is_bold { factor.sqrt().sqrt().sqrt().clamp(0.8, 1.25) } else { 1.0 };
         }
-        self.coarser = Some((coarse, groups, places));
+        self.coarser = Some((coarse, grouping));
         self.relax();
         is_definite
     }
 
-    /// Sums the equations of each group, weighted by `z` if that keeps them symmetric.
-    fn restrict(
-        &self,
-        coarse: &mut Self,
-        groups: &[u32],
-        places: &[u32],
-        is_symmetric: bool,
-    ) -> bool {
+    /// Factors on the equations of each group with which the fluxes across its ties cancel.
+    fn balance(&self, grouping: &Grouping, is_symmetric: bool) -> Vec<f64> {
+        let mut balance = filled(1.0, self.z.len());
+        for (i, tie) in grouping.ties.iter().enumerate().filter(|_| !is_symmetric) {
+            if let Some([out, back]) = tie.map(|tie| tie.map(|at| at as usize)) {
+                let ratio = Some(self.weights[back] / self.weights[out]);
+                let ratio = ratio.filter(|ratio| ratio.is_normal() && *ratio > 0.0);
+                balance[i] = balance[self.columns[out] as usize] * ratio.unwrap_or(1.0);
+            }
+        }
+        balance
+    }
+
+    /// What the last cycle took for the left null vector. For a symmetric matrix that is `z`.
+    pub(super) fn left(&self, is_symmetric: bool) -> Vec<f64> {
+        let Some((coarse, grouping)) = self.coarser.as_ref().filter(|_| !is_symmetric) else {
+            return copied(&self.z);
+        };
+        let (mut left, coarse) = (self.balance(grouping, false), coarse.left(false));
+        for ((left, z), &group) in left.iter_mut().zip(&self.z).zip(&grouping.groups) {
+            *left *= z * coarse.get(group as usize).unwrap_or(&1.0);
+        }
+        left
+    }
+
+    /// Sums the equations of each group.
+    fn restrict(&self, coarse: &mut Self, grouping: &Grouping, is_symmetric: bool) -> bool {
+        let (Grouping { groups, places, .. }, balance) =
+            (grouping, self.balance(grouping, is_symmetric));
+        coarse.is_weighted = self.is_weighted;
         for values in [&mut coarse.weights, &mut coarse.leak, &mut coarse.source] {
             values.fill(0.0);
         }
         coarse.z.fill(1.0);
         for (i, group) in groups.iter().enumerate().filter(|pair| *pair.1 != NONE) {
-            let (group, left) = (*group as usize, if is_symmetric { self.z[i] } else { 1.0 });
+            let (group, left) =
+                (*group as usize, if self.is_weighted { balance[i] * self.z[i] } else { 1.0 });
             coarse.leak[group] += left * self.row_sum(i);
             coarse.source[group] += left * self.source[i];
             for (at, j, weight) in self.links(i) {
@@ -146,14 +185,17 @@ impl Level {
     }
 
     /// Pairs each unknown with its strongest free neighbour, or else adds it to the group of its
-    /// strongest. Strength is measured so that no scaling of a symmetric matrix changes it.
-    fn coarsen(&self) -> (Box<Self>, Vec<u32>, Vec<u32>) {
+    /// strongest. Strength is measured so that no scaling changes it.
+    fn coarsen(&self) -> (Box<Self>, Grouping) {
+        let mut ties = filled(None, self.z.len());
         let (mut groups, mut count) = (filled(NONE, self.z.len()), 0);
         for i in 0..self.z.len() {
             let (mut strongest, mut free) = ((f64::MIN, None), (f64::MIN, None));
             for (_, j, weight) in self.links(i).filter(|link| groups[i] == NONE && link.1 != i) {
-                let strength = weight / self.diagonal(j).abs().max(f64::MIN_POSITIVE).sqrt();
-                if strength > strongest.0 {
+                let back = self.place(j, i).map_or(0.0, |at| self.weights[at]);
+                let share = back / self.diagonal(j).abs().max(f64::MIN_POSITIVE);
+                let strength = (weight * share).abs().sqrt().copysign(weight);
+                if strength > strongest.0 + 1e-6 * strongest.0.abs() {
                     strongest = (strength, Some(j));
                 }
                 // Among equals the first wins, which keeps the groups of a grid in line.
@@ -168,6 +210,7 @@ impl Level {
                 (groups[j], count) = (count, count + 1);
             }
             groups[i] = groups[j];
+            ties[i] = self.place(i, j).zip(self.place(j, i)).map(|(a, b)| [a as u32, b as u32]);
         }
 
         let mut members: Vec<u32> =
@@ -191,20 +234,21 @@ impl Level {
                 }
             }
         });
-        (Box::new(coarse), groups, places)
+        (Box::new(coarse), Grouping { groups, places, ties })
     }
 
     /// The connected part of each unknown, once a cycle has run, and a bound on those numbers.
     pub(super) fn parts(&self) -> (Vec<u32>, u32) {
         let (coarse, mut count) =
             self.coarser.as_ref().map_or((vec![], 0), |coarser| coarser.0.parts());
-        let part = |i: usize| match self.coarser.as_ref().map_or(NONE, |coarser| coarser.1[i]) {
-            NONE => {
-                count += 1;
-                count - 1
-            }
-            group => coarse[group as usize],
-        };
+        let part =
+            |i: usize| match self.coarser.as_ref().map_or(NONE, |coarser| coarser.1.groups[i]) {
+                NONE => {
+                    count += 1;
+                    count - 1
+                }
+                group => coarse[group as usize],
+            };
         (collected((0..self.z.len()).map(part)), count)
     }
 }

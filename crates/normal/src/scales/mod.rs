@@ -12,6 +12,7 @@ pub(crate) mod symmetric;
 use zolotarev_core::Scalar;
 use zolotarev_kernels::internal::{collected, reserve};
 
+use crate::levels::{Span, rise};
 use crate::rows::{Rows, edit};
 use crate::stage::Stage;
 use crate::survey::Survey;
@@ -59,7 +60,8 @@ impl<T: Scalar> Scales<T> {
             });
         }
         let mut is_hermitian = stage.survey.is_hermitian();
-        if may_be_hermitian(&stage.survey) {
+        let is_mixed = stage.survey.negative > 0;
+        if may_be_hermitian(&stage.survey) && (is_mixed || !is_unscaled(stage.survey.diagonals)) {
             // The side on which the sums vanish is the one that was not scaled.
             let is_on_columns = stage.survey.tight_columns_only > stage.survey.tight_rows_only;
             let factors = if is_on_columns { &mut self.columns } else { &mut self.rows };
@@ -122,6 +124,12 @@ pub(crate) fn may_be_hermitian(survey: &Survey) -> bool {
         true => survey.negative > 0,
         false => 4 * u64::from(survey.skew_conservative) < survey.skew.into(),
     }
+}
+
+/// Whether the diagonal is constant, and not because the rows were divided by it. What is not
+/// symmetric then is convection, however mild, and the methods have a theory of their own for that.
+pub(crate) fn is_unscaled(diagonals: Span) -> bool {
+    diagonals.width() <= rise(1.001) && (diagonals.middle() - 1.0).abs() > 1e-3
 }
 
 fn scale<T: Scalar>(stage: &mut Stage<'_, T>, rows: &[T], columns: &[T]) {

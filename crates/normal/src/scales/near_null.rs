@@ -18,9 +18,10 @@ use crate::survey::{DEFICIT, Survey};
 const CYCLES: usize = 6;
 const BALANCING_SWEEPS: usize = 8;
 
-/// The search for a null vector ends after this many cycles, or after so many without progress.
+/// The search for a null vector ends after this many cycles, or after so many without progress: with
+/// symmetry, and without it, when the cycles are slower.
 const MAX_CYCLES: usize = 400;
-const PATIENCE: u8 = 6;
+const PATIENCE: [u8; 2] = [6, 20];
 
 /// The share of the couplings that may have the wrong sign, as those of finite elements do.
 const WRONG_SIGN: f64 = 0.2;
@@ -29,16 +30,16 @@ const WRONG_SIGN: f64 = 0.2;
 /// them, as they would with a negative reaction.
 pub(super) fn is_hidden(survey: &Survey, is_symmetric: bool) -> bool {
     let share = |count: u32| f64::from(count) / f64::from(survey.coupled.max(1));
+    let is_unit = has_even_diagonal(survey) && (survey.diagonals.middle() - 1.0).abs() < 1e-3;
     if survey.deficient == 0 || share(survey.deficient) > 0.9 {
         false
     } else if is_symmetric {
-        let is_unit = has_even_diagonal(survey) && (survey.diagonals.middle() - 1.0).abs() < 1e-3;
         // Obtuse elements leave a few such rows along a wall.
         let is_plain = survey.mixed == 0 || is_unit || share(survey.deficient) > 0.1;
         survey.negative == 0 && is_plain
     } else {
         // So does a flow that converges, though not by much or in many rows.
-        share(survey.very_deficient) > 0.2
+        is_unit || share(survey.very_deficient) > 0.2
     }
 }
 
@@ -119,6 +120,7 @@ fn iterated<T: Scalar>(
     let shift = (0.5 / order as f64).min(0.1 * DEFICIT);
     (0..order).for_each(|i| level.leak[i] = 1.0 + shift - level.diagonal(i));
     level.source.fill(shift);
+    level.is_weighted = is_symmetric || seeks_null;
     (1..=CYCLES).all(|n| level.cycle(is_symmetric, is_symmetric && n < CYCLES, 0)).then_some(())?;
     (0..2).for_each(|_| level.relax());
 
@@ -139,19 +141,20 @@ struct Search {
     quotient: f64,
     row_sum: f64,
     idle: u8,
+    patience: u8,
     /// Whether the last cycle gave a null vector to rounding, and a better one than any before.
     has_found: bool,
 }
 
 impl Search {
     fn record(&mut self, quotient: f64, row_sum: f64, is_symmetric: bool) {
-        self.has_found = self.idle < PATIENCE && row_sum <= ROUNDING.min(self.row_sum);
+        self.has_found = self.idle < self.patience && row_sum <= ROUNDING.min(self.row_sum);
         // The quotient stalls first if the part is held, but meets rounding first if it floats.
         let is_progress = match is_symmetric && quotient > 1e3 * ROUNDING {
             true => quotient < 0.9 * self.quotient,
             false => row_sum < 0.9 * self.row_sum,
         };
-        if is_progress && self.idle < PATIENCE {
+        if is_progress && self.idle < self.patience {
             (self.quotient, self.row_sum, self.idle) = (quotient, row_sum, 0);
         } else {
             self.idle = self.idle.saturating_add(1);
@@ -162,24 +165,27 @@ impl Search {
 /// A null vector in each connected part where cycles on `A z = 0` reach one, and 1 elsewhere.
 fn null_vectors(mut level: Level, is_symmetric: bool) -> Vec<f64> {
     let (mut kept, (parts, count)) = (copied(&level.z), level.parts());
-    let start = Search { quotient: f64::MAX, row_sum: f64::MAX, idle: 0, has_found: false };
+    let patience = PATIENCE[usize::from(!is_symmetric)];
+    let start =
+        Search { patience, quotient: f64::MAX, row_sum: f64::MAX, idle: 0, has_found: false };
     let mut searches = filled(start, count as usize);
     for n in 0..MAX_CYCLES {
         level.cycle(is_symmetric, is_symmetric && n % 2 == 0, 0);
-        // `z* A z`, `z* D z`, the trace of `D`, and the largest relative row sum.
-        let mut sums = filled([0.0; 4], searches.len());
+        // With the left vector `w`: `w* A z`, `w* D z`, `w* D z⁻¹`, and the largest relative row sum.
+        let (mut sums, left) = (filled([0.0; 4], searches.len()), level.left(is_symmetric));
         for (i, (&z, &part)) in level.z.iter().zip(&parts).enumerate() {
             let ([energy, squares, trace, largest], diagonal) =
                 (&mut sums[part as usize], level.diagonal(i));
             let relative = (level.row_sum(i) / (diagonal * z)).abs();
-            *energy += z * level.row_sum(i);
-            (*squares, *trace) = (*squares + diagonal * z * z, *trace + diagonal);
+            *energy += left[i] * level.row_sum(i);
+            (*squares, *trace) =
+                (*squares + left[i] * diagonal * z, *trace + left[i] * diagonal / z);
             *largest = largest.max(if relative.is_finite() { relative } else { f64::MAX });
         }
         for (search, &[energy, squares, _, largest]) in searches.iter_mut().zip(&sums) {
             search.record((energy / squares).abs(), largest, is_symmetric);
         }
-        for (i, &part) in parts.iter().enumerate().filter(|_| is_symmetric) {
+        for (i, &part) in parts.iter().enumerate() {
             // A part is singular only to rounding. Left in, that would gather in its lightest rows.
             let [energy, squares, ..] = sums[part as usize];
             if energy.abs() <= ROUNDING * squares {
@@ -191,11 +197,11 @@ fn null_vectors(mut level: Level, is_symmetric: bool) -> Vec<f64> {
             *z *= (trace / squares).sqrt();
             if search.has_found {
                 *kept = *z;
-            } else if search.idle >= PATIENCE {
+            } else if search.idle >= patience {
                 *z = *kept;
             }
         }
-        if searches.iter().all(|search| search.idle >= PATIENCE) {
+        if searches.iter().all(|search| search.idle >= patience) {
             break;
         }
     }

@@ -75,7 +75,7 @@ fn convection_comes_back_too_and_gets_no_exponential_weights() {
             };
             let smooth = (0..300).map(|i| -10f64.powf(f64::from(i / 20))).collect();
             let [a, b] = [factors(rng, 300, 6.0), smooth].map(normal);
-            assert!(mismatch(&a, &b) < 1e-12);
+            assert!(mismatch(&a, &b) < 1e-12, "{speed}: {}", mismatch(&a, &b));
             let spread = mismatch(&a, &clean).max(mismatch(&clean, &a));
             assert!(spread < 100.0, "{speed}: {spread}");
         }

@@ -1,7 +1,6 @@
 //! Groups of blocks that are not coupled, and so are relaxed all at once.
 
 use std::ops::Deref;
-use std::sync::Arc;
 
 use rayon::prelude::*;
 use zolotarev_core::{Axis, Scalar, SparseMatrix};
@@ -18,7 +17,7 @@ use crate::Error;
 #[derive(Debug)]
 pub(super) enum Held<'a, T> {
     Borrowed(&'a SparseMatrix<T>),
-    Shared(Arc<SparseMatrix<T>>),
+    Owned(SparseMatrix<T>),
 }
 
 impl<T> Deref for Held<'_, T> {
@@ -27,17 +26,17 @@ impl<T> Deref for Held<'_, T> {
     fn deref(&self) -> &SparseMatrix<T> {
         match self {
             Self::Borrowed(matrix) => matrix,
-            Self::Shared(matrix) => matrix,
+            Self::Owned(matrix) => matrix,
         }
     }
 }
 
 impl<T: Scalar> Held<'_, T> {
-    pub(super) fn shared(self) -> Arc<SparseMatrix<T>> {
-        match self {
-            Self::Borrowed(matrix) => Arc::new(matrix.clone()),
-            Self::Shared(matrix) => matrix,
-        }
+    pub(super) fn into_owned(self) -> Held<'static, T> {
+        Held::Owned(match self {
+            Self::Borrowed(matrix) => matrix.clone(),
+            Self::Owned(matrix) => matrix,
+        })
     }
 }
 
@@ -91,18 +90,16 @@ impl<'a, T: Scalar> Colours<'a, T> {
         Self::new(partition)
     }
 
-    /// The same groups, which share one copy of a sparse matrix.
+    /// The same groups, each with its own copy of a sparse matrix.
     pub(super) fn into_owned(self) -> Colours<'static, T> {
-        let mut copy = None;
-        let mut own = |group| match group {
+        let own = |group| match group {
             Group::Rows { matrix, rows, inverse } => {
-                let matrix = Held::Shared(Arc::clone(copy.get_or_insert_with(|| matrix.shared())));
-                Group::Rows { matrix, rows, inverse }
+                Group::Rows { matrix: Held::into_owned(matrix), rows, inverse }
             }
             Group::Points(couplings) => Group::Points(couplings),
             Group::Lines(couplings, lines) => Group::Lines(couplings, lines),
         };
-        let groups = self.groups.map(|groups| groups.into_iter().map(&mut own).collect());
+        let groups = self.groups.map(|groups| groups.into_iter().map(own).collect());
         Colours { groups, work: self.work }
     }
 }

@@ -97,7 +97,7 @@ impl<'a, T: Scalar> Sor<'a, T> {
     /// The same iteration, borrowing nothing. A sparse matrix is copied; a stencil has been already.
     pub fn into_owned(self) -> Sor<'static, T> {
         let sweeper = match self.sweeper {
-            Sweeper::Rows(matrix, inverse) => Sweeper::Rows(Held::Shared(matrix.shared()), inverse),
+            Sweeper::Rows(matrix, inverse) => Sweeper::Rows(matrix.into_owned(), inverse),
             Sweeper::Grid(sweep) => Sweeper::Grid(sweep),
             Sweeper::Colours(colours) => Sweeper::Colours(colours.into_owned()),
         };

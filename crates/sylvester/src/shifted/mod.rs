@@ -2,6 +2,7 @@
 
 mod cache;
 mod factorizer;
+pub(crate) mod stencil;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2};
 use zolotarev_core::{Complex64, Operator, Scalar, SparseMatrix};

@@ -28,7 +28,7 @@ pub struct SpectralBound {
 }
 
 pub(super) fn all<T: Scalar>(matrix: &SystemMatrix<'_, T>) -> Result<Vec<SpectralBound>, Error> {
-    let (a, order, is_normal) = (matrix.sparse(), matrix.order(), matrix.is_hermitian());
+    let (a, order, is_normal) = (matrix.sparse()?, matrix.order(), matrix.is_hermitian());
     let mut list = Vec::new();
     // A bound that cannot be had is left out, and the others still stand.
     let mut add = |name: &str, conditioned, found: Option<(Region, bool)>| {

@@ -1,18 +1,21 @@
 //! What can be said of a matrix, and of each method on it, without solving.
 
-mod convection;
 mod enclosures;
 
 use serde::{Deserialize, Serialize};
 use zolotarev_core::{Complex64, Scalar};
+use zolotarev_kernels::internal::threads;
 use zolotarev_spectral::dense;
 use zolotarev_spectral::measures::{self, Reynolds};
 
-pub(crate) use convection::{note_on_oscillation, oscillates};
 pub use enclosures::SpectralBound;
 
-use crate::engine::{self, Description};
-use crate::{Error, Method, Options, Parameters, Prediction, SystemMatrix, auto, methods};
+use crate::convection::{note_on_oscillation, reynolds};
+use crate::normalized::Normalized;
+use crate::{
+    Description, Error, Method, Options, Parameters, Prediction, Purpose, SystemMatrix, Task, auto,
+    iteration,
+};
 
 /// Up to this order, all eigenvalues take no more than a few seconds.
 const DENSE_ORDER: usize = 1024;
@@ -36,7 +39,7 @@ pub struct Analysis {
     pub asymmetry: f64,
     /// Whether the conditioned parts along the axes commute.
     pub separable: bool,
-    /// Whether the matrix sends constants to zero.
+    /// Whether some connected part floats, so that its solution is free by a constant.
     pub singular: bool,
     /// The grid Reynolds numbers along each axis.
     pub reynolds: Vec<Reynolds>,
@@ -120,10 +123,16 @@ pub fn analyze<'a, T: Scalar>(
     matrix: impl Into<SystemMatrix<'a, T>>,
     options: &Options,
 ) -> Result<Analysis, Error> {
-    let matrix = &matrix.into();
+    auto::check(options)?;
+    let matrix = matrix.into();
+    threads::fork_safe(|| Error::catch("the analysis", || analysis(matrix, options)))
+}
+
+fn analysis<T: Scalar>(matrix: SystemMatrix<'_, T>, options: &Options) -> Result<Analysis, Error> {
     let _span = tracing::info_span!("analyze", unknowns = matrix.order()).entered();
-    options.check()?;
     matrix.check_room("the analysis")?;
+    let (system, a) = (Normalized::new(matrix.clone(), true)?, matrix.sparse()?);
+    let matrix = &matrix;
     let (order, symmetric, separable) =
         (matrix.order(), matrix.is_hermitian(), matrix.separable().is_some());
     let axes = matrix
@@ -135,34 +144,34 @@ pub fn analyze<'a, T: Scalar>(
 
     let (mut asymmetry, mut non_normality, mut similarity_digits) = (0.0, 0.0, Some(0.0));
     if !symmetric {
-        let a = matrix.sparse();
         let has_similarity = order <= FACTORISABLE_ORDER || separable && !periodic.contains(&true);
-        let (shares, digits) = rayon::join(
+        let (shares, digits) = threads::join(
             || (measures::asymmetry(a), measures::non_normality(a)),
             || has_similarity.then(|| measures::similarity_digits(a).ok()).flatten(),
         );
         (asymmetry, non_normality, similarity_digits) = (shares.0?, shares.1?, digits);
     }
-    let eigenvalues = (order <= DENSE_ORDER).then(|| dense::eigenvalues(matrix.sparse()).ok());
+    let eigenvalues = (order <= DENSE_ORDER).then(|| dense::eigenvalues(a).ok());
 
-    let unguided = Options::default().with_stopping(options.stopping);
+    let unguided = Options::default().with_stopping(options.stopping());
+    let automatic = system.task(&unguided, Method::Auto, Purpose::Forecast);
     let (mut methods, mut inapplicable) = (Vec::new(), Vec::new());
     for &method in
         Method::ALL.iter().filter(|method| !matches!(method, Method::Auto | Method::None))
     {
-        let own = if method == options.subject() || method == options.method {
+        let own = if method == auto::subject(options) || method == options.method() {
             options
         } else {
             &unguided
         };
-        match forecast(method, matrix, own) {
+        match forecast(system.task(&own.clone().with_method(method), method, Purpose::Forecast)) {
             Ok(forecast) => methods.push(forecast),
             Err(error) => inapplicable.push(Objection { method, reason: error.to_string() }),
         }
     }
     let attempt = |candidate: auto::Candidate| {
-        let Options { method, preconditioner, .. } = candidate.options;
-        let preconditioner = method.is_krylov().then_some(preconditioner);
+        let method = candidate.options.method();
+        let preconditioner = method.is_krylov().then(|| candidate.options.preconditioner());
         Attempt { method, preconditioner, reason: candidate.reason.unwrap_or_default().to_owned() }
     };
     let misleading = similarity_digits.filter(|&digits| digits >= 4.0).map(|digits| {
@@ -178,42 +187,33 @@ pub fn analyze<'a, T: Scalar>(
         symmetric,
         asymmetry,
         separable,
-        singular: matrix.null_space().is_some(),
-        reynolds: convection::reynolds(matrix),
+        singular: automatic.is_singular(),
+        reynolds: reynolds(matrix),
         non_normality,
         similarity_digits,
         enclosures: enclosures::all(matrix)?,
         eigenvalues: eigenvalues.flatten().map(|values| values.into_inner()),
         methods,
         inapplicable,
-        automatic: auto::candidates(matrix, &unguided).into_iter().map(attempt).collect(),
+        automatic: auto::candidates(&automatic).into_iter().map(attempt).collect(),
         notes: note_on_oscillation(matrix).into_iter().chain(misleading).collect(),
     })
 }
 
-fn forecast<'a, T: Scalar>(
-    method: Method,
-    matrix: &'a SystemMatrix<'a, T>,
-    options: &Options,
-) -> Result<Forecast, Error> {
+fn forecast<T: Scalar>(task: Task<'_, T>) -> Result<Forecast, Error> {
+    let Task { method, options, .. } = task;
     let Description { parameters, predicted, notes, .. } = if method.is_krylov() {
-        engine::admit(method, matrix)?;
-        let chosen = auto::candidates(matrix, &options.clone().with_method(method));
-        let preconditioner = chosen.first().map(|candidate| candidate.options.preconditioner);
+        iteration::admit(method, task.matrix)?;
+        let preconditioner =
+            auto::candidates(&task).pop().map(|only| only.options.preconditioner());
         Parameters { preconditioner, ..Parameters::default() }.into()
     } else {
-        let options = options.clone().with_method(method);
-        methods::forecast(method, matrix, &options)?.unwrap_or_else(|| Description {
-            notes: vec![
-                "On this matrix its parameters take long to derive; a solve reports them."
-                    .to_owned(),
-            ],
-            ..Description::default()
-        })
+        (iteration::registration(&task, None)?.describe)(&task)?
     };
+    let predicted = predicted.filter(|_| parameters.accelerator.is_none());
     let factor = predicted.map(|(factor, _)| factor);
     let iterations =
-        |factor: f64| (options.stopping.tolerance().ln() / factor.ln()).ceil().max(1.0) as usize;
+        |factor: f64| (options.stopping().tolerance().ln() / factor.ln()).ceil().max(1.0) as usize;
     Ok(Forecast {
         method,
         parameters,

@@ -1,9 +1,11 @@
 //! What can be given as the matrix of a system.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use zolotarev_core::{Matrix, Scalar, Separable, SparseMatrix, Stencil, Tridiagonal};
 use zolotarev_discretize::{Discretization, GridOperator, System};
+use zolotarev_normal::Rewritten;
 
 use super::{Given, Origin, SystemMatrix};
 
@@ -62,7 +64,7 @@ impl<'a> From<&'a System> for SystemMatrix<'a, f64> {
 impl From<System> for SystemMatrix<'_, f64> {
     fn from(system: System) -> Self {
         let (operator, _, discretization) = system.into_parts();
-        Self::new(Given::owning(operator), Some(Origin::of(Cow::Owned(discretization))))
+        Self::of_problem(operator, discretization)
     }
 }
 
@@ -87,5 +89,33 @@ impl<'a> Given<'a, f64> {
 impl<'a> Origin<'a, f64> {
     fn of(discretization: Cow<'a, Discretization>) -> Self {
         Self { discretization, split: Discretization::splitting }
+    }
+}
+
+impl<T: Scalar> From<Rewritten<T>> for SystemMatrix<'_, T> {
+    fn from(matrix: Rewritten<T>) -> Self {
+        match matrix {
+            Rewritten::Stencil(stencil) => stencil.into(),
+            Rewritten::Separable(separable) => separable.into(),
+            Rewritten::Sparse(sparse) => sparse.into(),
+        }
+    }
+}
+
+impl<T: Scalar> SystemMatrix<'_, T> {
+    /// The storage, unless it is shared.
+    pub(crate) fn into_rewritten(self) -> Option<Rewritten<T>> {
+        match Arc::into_inner(self.0)?.given {
+            Given::Stencil(stencil) => Some(Rewritten::Stencil(stencil.into_owned())),
+            Given::Separable(separable) => Some(Rewritten::Separable(separable.into_owned())),
+            Given::Sparse(sparse) => Some(Rewritten::Sparse(sparse.into_owned())),
+            Given::Action(_) => None,
+        }
+    }
+}
+
+impl SystemMatrix<'_, f64> {
+    pub(crate) fn of_problem(operator: GridOperator, discretization: Discretization) -> Self {
+        Self::new(Given::owning(operator), Some(Origin::of(Cow::Owned(discretization))))
     }
 }

@@ -1,17 +1,21 @@
 //! A matrix, and the other forms of it that methods ask for.
 
 mod conversions;
+mod update;
 
 use std::borrow::Cow;
+use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use zolotarev_core::{Matrix, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil};
+use zolotarev_core::region::{Rectangle, Region};
+use zolotarev_core::{
+    Matrix, Operator, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil,
+};
 use zolotarev_discretize::Discretization;
+use zolotarev_normal::Entries;
+use zolotarev_spectral::internal::diagonal_sign;
 
-use crate::methods::Surveys;
-use crate::null_space::NullSpace;
-use crate::reduction::Reduction;
-use crate::{Error, Method, structure, symmetry};
+use crate::{Error, Method};
 
 /// Rows that match the separable form this closely are solved as separable. Steps work on the true
 /// residual, so a mismatch can cost another cycle but no accuracy.
@@ -25,8 +29,8 @@ const SEPARABLE_TOLERANCE: f64 = 1e-12;
 ///
 /// So does a `GridOperator`, without its problem's splitting, and a `&Tridiagonal`, which is copied.
 ///
-/// Few programs need to name this type. Make one, and pass references to it, where several solvers
-/// and analyses of one matrix should share that work. A clone shares it too.
+/// Few programs need to name this type. Make one for a [matrix-free](Self::matrix_free) operator, or
+/// where several solvers and analyses of one matrix should share that work. A clone shares it too.
 #[derive(Clone, Debug)]
 pub struct SystemMatrix<'a, T: Scalar>(Arc<Forms<'a, T>>);
 
@@ -34,13 +38,7 @@ pub struct SystemMatrix<'a, T: Scalar>(Arc<Forms<'a, T>>);
 struct Forms<'a, T: Scalar> {
     given: Given<'a, T>,
     origin: Option<Origin<'a, T>>,
-    stencil: OnceLock<Option<Stencil<T>>>,
-    separable: OnceLock<Option<Separable<T>>>,
-    sparse: OnceLock<SparseMatrix<T>>,
-    null_space: OnceLock<Option<NullSpace>>,
-    reduced: OnceLock<Option<(Reduction, SystemMatrix<'static, T>)>>,
-    is_hermitian: OnceLock<bool>,
-    surveys: Surveys,
+    derived: Derived<T>,
 }
 
 #[derive(Debug)]
@@ -48,10 +46,37 @@ enum Given<'a, T: Scalar> {
     Stencil(Cow<'a, Stencil<T>>),
     Separable(Cow<'a, Separable<T>>),
     Sparse(Cow<'a, SparseMatrix<T>>),
+    Action(Action<'a, T>),
+}
+
+struct Action<'a, T>(Box<dyn Operator<T> + Send + Sync + 'a>);
+
+impl<T: Scalar> fmt::Debug for Action<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Operator").field("order", &self.0.order()).finish_non_exhaustive()
+    }
+}
+
+#[derive(Debug, Default)]
+struct Derived<T> {
+    stencil: OnceLock<Option<Stencil<T>>>,
+    separable: OnceLock<Option<Separable<T>>>,
+    sparse: OnceLock<SparseMatrix<T>>,
+    is_hermitian: OnceLock<bool>,
+    surveys: Surveys,
+}
+
+/// Spectra that several methods need.
+#[derive(Debug, Default)]
+pub(crate) struct Surveys {
+    /// Those of the Jacobi matrices for the lines along each axis, and for points.
+    pub(crate) jacobi: [OnceLock<Region>; 4],
+    /// The field of values of `F + G` in the Hermitian and skew-Hermitian splittings.
+    pub(crate) splitting: OnceLock<Rectangle>,
 }
 
 /// The problem behind a matrix, which knows its exact splitting.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Origin<'a, T> {
     discretization: Cow<'a, Discretization>,
     split: Split<T>,
@@ -60,24 +85,32 @@ struct Origin<'a, T> {
 type Split<T> =
     fn(&Discretization, &Stencil<T>) -> Result<Splitting<T>, zolotarev_discretize::Error>;
 
+/// The value in `slot`, computed with no lock held: a thread of the pool that waits for its own tasks
+/// takes up others, which may ask for the same value.
+pub(crate) fn cached<V>(slot: &OnceLock<V>, compute: impl FnOnce() -> V) -> &V {
+    slot.get().unwrap_or_else(|| {
+        let value = compute();
+        slot.get_or_init(|| value)
+    })
+}
+
 impl<'a, T: Scalar> SystemMatrix<'a, T> {
     fn new(given: Given<'a, T>, origin: Option<Origin<'a, T>>) -> Self {
-        Self(Arc::new(Forms {
-            given,
-            origin,
-            stencil: OnceLock::new(),
-            separable: OnceLock::new(),
-            sparse: OnceLock::new(),
-            null_space: OnceLock::new(),
-            reduced: OnceLock::new(),
-            is_hermitian: OnceLock::new(),
-            surveys: Surveys::default(),
-        }))
+        Self(Arc::new(Forms { given, origin, derived: Derived::default() }))
+    }
+
+    /// An operator that is known only by its action. It takes a Krylov method, and the caller's own
+    /// step or preconditioner.
+    pub fn matrix_free(operator: impl Operator<T> + Send + Sync + 'a) -> Self {
+        Self::new(Given::Action(Action(Box::new(operator))), None)
     }
 
     /// The number of unknowns.
     pub fn order(&self) -> usize {
-        self.given().order()
+        match &self.0.given {
+            Given::Sparse(sparse) => sparse.order(),
+            _ => self.operator().order(),
+        }
     }
 
     /// The grid of unknowns, if the matrix has one.
@@ -88,31 +121,97 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
         }
     }
 
-    /// The caller's entries, in their fastest storage. Every reported residual is taken with this.
-    pub(crate) fn given(&self) -> &dyn Matrix<T> {
-        match &self.0.given {
-            Given::Separable(separable) => &**separable,
-            _ => match self.stencil() {
-                Some(stencil) => stencil,
-                None => self.sparse(),
-            },
+    /// The operator, in its fastest storage. Every reported residual is taken with this.
+    pub fn operator(&self) -> &dyn Operator<T> {
+        match (&self.0.given, self.entries()) {
+            (Given::Action(action), _) => &*action.0,
+            (_, entries) => entries.expect("only an action has no entries"),
         }
+    }
+
+    /// The same with its entries, unless it is matrix-free.
+    pub fn entries(&self) -> Result<&dyn Matrix<T>, Error> {
+        Ok(match self.stored()? {
+            Entries::Stencil(stencil) => stencil,
+            Entries::Separable(separable) => separable,
+            Entries::Sparse(sparse) => sparse,
+        })
+    }
+
+    /// The stencil, if the matrix has a grid.
+    pub fn stencil(&self) -> Option<&Stencil<T>> {
+        let slot = &self.0.derived.stencil;
+        match &self.0.given {
+            Given::Stencil(stencil) => Some(stencil),
+            Given::Separable(rows) => cached(slot, || Stencil::from_rows(&**rows).ok()).as_ref(),
+            Given::Sparse(sparse) => cached(slot, || Stencil::detect(sparse)).as_ref(),
+            Given::Action(_) => None,
+        }
+    }
+
+    /// The one-dimensional factors, if the conditioned parts commute.
+    pub fn separable(&self) -> Option<&Separable<T>> {
+        let detect = || Separable::detect(self.stencil()?, SEPARABLE_TOLERANCE);
+        match &self.0.given {
+            Given::Separable(separable) => Some(separable),
+            // Assembly has looked already.
+            _ if self.0.origin.is_some() => None,
+            _ => cached(&self.0.derived.separable, detect).as_ref(),
+        }
+    }
+
+    /// The entries in compressed rows, unless the operator is matrix-free.
+    pub fn sparse(&self) -> Result<&SparseMatrix<T>, Error> {
+        match &self.0.given {
+            Given::Sparse(sparse) => Ok(sparse),
+            _ => self.entries().map(|a| cached(&self.0.derived.sparse, || a.to_sparse())),
+        }
+    }
+
+    /// Whether the entries are known, and their skew part is no more than rounding leaves.
+    pub fn is_hermitian(&self) -> bool {
+        *cached(&self.0.derived.is_hermitian, || match self.stored() {
+            Ok(Entries::Stencil(stencil)) => stencil.is_hermitian(),
+            Ok(Entries::Separable(separable)) => separable.is_hermitian(),
+            Ok(Entries::Sparse(sparse)) => sparse.is_hermitian(),
+            Err(_) => false,
+        })
+    }
+
+    pub(crate) fn stored(&self) -> Result<Entries<'_, T>, Error> {
+        Ok(match &self.0.given {
+            Given::Stencil(stencil) => Entries::Stencil(stencil),
+            Given::Separable(separable) => Entries::Separable(separable),
+            Given::Sparse(sparse) => {
+                self.stencil().map_or(Entries::Sparse(sparse), Entries::Stencil)
+            }
+            Given::Action(_) => return Err(Error::MatrixFree),
+        })
+    }
+
+    pub(crate) fn is_matrix_free(&self) -> bool {
+        matches!(self.0.given, Given::Action(_))
+    }
+
+    /// A copy, for a step that applies the operator within itself.
+    pub(crate) fn owned(&self) -> Result<Arc<dyn Operator<T> + Send + Sync>, Error> {
+        Ok(match self.stored()? {
+            Entries::Stencil(stencil) => Arc::new(stencil.clone()),
+            Entries::Separable(separable) => Arc::new(separable.clone()),
+            Entries::Sparse(sparse) => Arc::new(sparse.clone()),
+        })
+    }
+
+    pub(crate) fn adjoint(&self) -> Result<SystemMatrix<'static, T>, Error> {
+        Ok(match self.stored()? {
+            Entries::Stencil(stencil) => stencil.adjoint().into(),
+            Entries::Separable(separable) => separable.adjoint().into(),
+            Entries::Sparse(sparse) => sparse.adjoint().into(),
+        })
     }
 
     pub(crate) fn discretization(&self) -> Option<&Discretization> {
         self.0.origin.as_ref().map(|origin| &*origin.discretization)
-    }
-
-    pub(crate) fn stencil(&self) -> Option<&Stencil<T>> {
-        match &self.0.given {
-            Given::Stencil(stencil) => Some(stencil),
-            Given::Separable(rows) => {
-                self.0.stencil.get_or_init(|| Stencil::from_rows(&**rows).ok()).as_ref()
-            }
-            Given::Sparse(sparse) => {
-                self.0.stencil.get_or_init(|| structure::find_grid(sparse)).as_ref()
-            }
-        }
     }
 
     /// The stencil, for a method that cannot do without.
@@ -121,61 +220,9 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
         self.stencil().ok_or(Error::NotApplicable { method, reason })
     }
 
-    /// The one-dimensional factors, if the conditioned parts commute.
-    pub(crate) fn separable(&self) -> Option<&Separable<T>> {
-        match &self.0.given {
-            Given::Separable(separable) => Some(separable),
-            // Assembly has looked already.
-            _ if self.0.origin.is_some() => None,
-            _ => (self.0.separable)
-                .get_or_init(|| Separable::detect(self.stencil()?, SEPARABLE_TOLERANCE))
-                .as_ref(),
-        }
-    }
-
-    /// The same, only if that is how the caller stored the matrix.
-    pub(crate) fn stored_separable(&self) -> Option<&Separable<T>> {
-        match &self.0.given {
-            Given::Separable(separable) => Some(separable),
-            _ => None,
-        }
-    }
-
-    /// Whether the skew part is no more than rounding leaves.
-    pub(crate) fn is_hermitian(&self) -> bool {
-        *self.0.is_hermitian.get_or_init(|| match &self.0.given {
-            Given::Separable(operator) => symmetry::holds_for_separable(operator),
-            _ => self.stencil().map_or_else(
-                || symmetry::holds_for_sparse(self.sparse()),
-                symmetry::holds_for_stencil,
-            ),
-        })
-    }
-
-    /// The matrix without the unknowns that their own rows fix, if that is another matrix.
-    pub(crate) fn reduced(&self) -> Option<(&Reduction, &SystemMatrix<'_, T>)> {
-        let reduce = || {
-            // Assembly leaves no columns to move, and a separable operator has no such rows.
-            let hopeful = self.0.origin.is_none() && self.separable().is_none();
-            let (reduction, stencil) = hopeful.then(|| Reduction::of(self.stencil()?))??;
-            Some((reduction, SystemMatrix::from(stencil)))
-        };
-        self.0.reduced.get_or_init(reduce).as_ref().map(|(reduction, matrix)| (reduction, matrix))
-    }
-
-    /// -1 if the matrix is written with a negative diagonal, and otherwise 1. Some rows vote, since
-    /// those that hold a boundary value may have either sign.
+    /// -1 if the matrix is written with a negative diagonal, and otherwise 1.
     pub(crate) fn sign(&self) -> f64 {
-        const VOTERS: usize = 101;
-        let mut votes = 0.0;
-        for row in (0..VOTERS).map(|voter| (2 * voter + 1) * self.order() / (2 * VOTERS)) {
-            let mut diagonal = 0.0;
-            self.given().for_each_in_row(row, &mut |column, value| {
-                diagonal += if column == row { value.re() } else { 0.0 };
-            });
-            votes += diagonal.signum();
-        }
-        votes.signum()
+        self.entries().map_or(1.0, diagonal_sign)
     }
 
     /// Refuses `work` at once if even the least that a hierarchy or an analysis takes is not there.
@@ -186,18 +233,7 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
     }
 
     pub(crate) fn surveys(&self) -> &Surveys {
-        &self.0.surveys
-    }
-
-    pub(crate) fn sparse(&self) -> &SparseMatrix<T> {
-        match &self.0.given {
-            Given::Sparse(sparse) => sparse,
-            _ => self.0.sparse.get_or_init(|| self.given().to_sparse()),
-        }
-    }
-
-    pub(crate) fn null_space(&self) -> Option<&NullSpace> {
-        self.0.null_space.get_or_init(|| NullSpace::find(self)).as_ref()
+        &self.0.derived.surveys
     }
 
     /// The splitting of this matrix's `stencil`: the problem's own if there is one.

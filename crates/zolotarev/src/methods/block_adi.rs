@@ -3,19 +3,35 @@
 //! We depart from the paper in weighting the shifts by the diagonal, so that they need no units and
 //! follow jumps in the coefficients. On the Laplacian the weight is 1, as there.
 
-use zolotarev_core::{Operator, Pattern, Scalar, Stencil, Stopping, Unmonitored};
+use zolotarev_core::{Operator, Pattern, Scalar, Splitting, Stencil, Stopping, Unmonitored};
 use zolotarev_kernels::zeros;
 use zolotarev_krylov::{Fgmres, Krylov};
 use zolotarev_params::adi::Shift;
 use zolotarev_params::block_adi::{candidates, cycle, winner};
-use zolotarev_stationary::StepPreconditioner;
 use zolotarev_stationary::block_adi::{BlockAdi, BlockAdiOptions, Coarsened};
+use zolotarev_stationary::internal::native;
+use zolotarev_stationary::{Step, StepPreconditioner};
 
-use super::{Plan, adi, complex};
-use crate::{Error, Method, Options, Parameters, SystemMatrix, Variant};
+use super::shared::{VARIANT, given_shifts, single};
+use crate::options::{CYCLE_LENGTH, setters};
+use crate::{
+    Algorithm, AnySetting, Description, Error, Method, Parameters, Purpose, Setting, Task, Variant,
+};
+
+const STRIPE_WIDTH: Setting<usize> =
+    Setting::new("stripe_width", "The lines in a stripe of block ADI")
+        .called("stripe width", "K")
+        .of(|_| &[Method::BlockAdi]);
+
+pub(super) const SETTINGS: &[&dyn AnySetting] = &[&STRIPE_WIDTH];
+
+setters! {
+    /// Sets the number of lines in a stripe of block ADI. The default is 4.
+    with_stripe_width(stripe_width: usize) => STRIPE_WIDTH;
+}
 
 /// The paper's `k`, `l` and `t`.
-const STRIPE_WIDTH: usize = 4;
+const WIDTH: usize = 4;
 const CYCLE: usize = 6;
 const TRIALS: usize = 5;
 
@@ -23,38 +39,49 @@ const TRIALS: usize = 5;
 const RATIO: f64 = 4.0;
 
 /// Up to this order the trials take about a second.
-pub(super) const QUICK_TRIALS: usize = 1 << 18;
+const QUICK_TRIALS: usize = 1 << 18;
 
 /// A trial is the paper's FGMRES(10) to 1e-6, cut short after two restart cycles.
 const TRIAL_RESTART: usize = 10;
 const TRIAL_TOLERANCE: f64 = 1e-6;
 
-pub(super) fn plan<'a, T: Scalar>(
-    matrix: &'a SystemMatrix<'a, T>,
-    options: &Options,
-) -> Result<Plan<'a, T>, Error> {
-    let stencil = matrix.stencil_for(Method::BlockAdi)?;
-    let layout = Layout {
-        width: options.stripe_width.unwrap_or(STRIPE_WIDTH),
-        slabs: options.variant == Some(Variant::Slabs),
-    };
-    let weight = adi::diagonal_weight(stencil);
-    let steps = match &options.shifts {
-        Some(steps) => steps.clone(),
-        None => {
-            layout.shifts(stencil, &weight, matrix.sign(), options.cycle_length.unwrap_or(CYCLE))?
-        }
-    };
-    let reason = "takes only real shifts on a real system";
-    let shifts = complex::native::<T>(adi::single(Method::BlockAdi, &steps)?)
-        .ok_or(Error::NotApplicable { method: Method::BlockAdi, reason })?;
-    let parameters = Parameters {
-        stripe_width: Some(layout.width),
-        variant: options.variant,
-        ..adi::reported(&steps)
-    };
-    let build = move || BlockAdi::new(stencil, shifts, &layout.options(&weight));
-    Ok(Plan::new(parameters.into(), build).accelerated_by(Method::Fgmres))
+pub(super) struct Stripes<T>(BlockAdi<T>);
+
+impl<T: Scalar> Algorithm<T> for Stripes<T> {
+    fn describe(task: &Task<'_, T>) -> Result<Description, Error> {
+        let (stencil, layout) = (task.matrix.stencil_for(task.method)?, Layout::of(task));
+        let steps = match given_shifts(task.options)? {
+            Some(steps) => steps,
+            None if task.purpose == Purpose::Forecast && stencil.order() > QUICK_TRIALS => {
+                return Ok(Description::postponed());
+            }
+            None => {
+                let count = task.options.get(&CYCLE_LENGTH).unwrap_or(CYCLE);
+                let weight = Splitting::diagonal_weight(stencil);
+                layout.shifts(stencil, &weight, task.matrix.sign(), count)?
+            }
+        };
+        single(task.method, &steps)?;
+        let parameters = Parameters {
+            accelerator: Some(Method::Fgmres),
+            stripe_width: Some(layout.width),
+            variant: task.options.get(&VARIANT),
+            ..Parameters::of_steps(&steps)
+        };
+        Ok(parameters.into())
+    }
+
+    fn build(task: &Task<'_, T>, parameters: &Parameters) -> Result<Self, Error> {
+        let stencil = task.matrix.stencil_for(task.method)?;
+        let shifts = native::<T>(&parameters.shifts);
+        let shifts = shifts.ok_or(task.refuse("takes only real shifts on a real system"))?;
+        let weight = Splitting::diagonal_weight(stencil);
+        Ok(Self(BlockAdi::new(stencil, shifts, &Layout::of(task).options(&weight))?))
+    }
+
+    fn step(&mut self) -> &mut dyn Step<T> {
+        &mut self.0
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +91,11 @@ struct Layout {
 }
 
 impl Layout {
+    fn of<T: Scalar>(task: &Task<'_, T>) -> Self {
+        let slabs = task.options.get(&VARIANT) == Some(Variant::Slabs);
+        Self { width: task.options.get(&STRIPE_WIDTH).unwrap_or(WIDTH), slabs }
+    }
+
     fn options(self, weight: &[f64]) -> BlockAdiOptions<'_> {
         let options = BlockAdiOptions::new(self.width).with_weight(weight);
         if self.slabs { options.with_slabs(true) } else { options }

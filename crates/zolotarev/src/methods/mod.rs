@@ -1,138 +1,72 @@
-//! From an operator to each method's parameters: bound the spectrum, then apply the theory.
+//! The built-in algorithms. Each module has its options, bounds the spectrum and applies the theory;
+//! the formulas and the loops are in the layers.
 
 pub(crate) mod adi;
+mod amg;
 mod block_adi;
-mod complex;
+mod diagonalization;
 mod direct;
 mod hermitian;
 mod ilu;
 pub(crate) mod multigrid;
+pub(crate) mod plain;
 mod relaxation;
-mod surveys;
+pub(crate) mod shared;
+
+use std::sync::LazyLock;
 
 use zolotarev_core::Scalar;
-use zolotarev_stationary::Step;
 
-pub(crate) use surveys::Surveys;
-use surveys::{cached, is_quickly_surveyed};
+use crate::method::registry;
+use crate::{Algorithm, AnySetting, Description, Error, Method, Parameters, Task, options};
 
-use crate::engine::Description;
-use crate::{Error, Method, Options, SystemMatrix};
+pub(crate) type BoxedAlgorithm<'a, T> = Box<dyn Algorithm<T> + 'a>;
 
-pub(crate) type BoxedStep<'a, T> = Box<dyn Step<T> + Send + 'a>;
-
-/// What a step is wanted for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    /// To solve, inside a Krylov method if the plan advises it.
-    Solver,
-    /// To solve with nothing around it.
-    Alone,
-    /// To precondition.
-    Preconditioner,
+/// The two functions of an [`Algorithm`] that come before there is one.
+#[derive(Clone, Copy)]
+#[allow(clippy::type_complexity)]
+pub(crate) struct Registration<T: Scalar> {
+    pub(crate) describe: fn(&Task<'_, T>) -> Result<Description, Error>,
+    pub(crate) build: fn(&Task<'_, T>, &Parameters) -> Result<BoxedAlgorithm<'static, T>, Error>,
 }
 
-/// A method's parameters. No step is set up until `build` is called.
-pub(crate) struct Plan<'a, T> {
-    pub(crate) description: Description,
-    /// The Krylov method that the step needs around it, if it needs one.
-    pub(crate) accelerator: Option<Method>,
-    /// The steps in one application as a preconditioner, if not one cycle.
-    pub(crate) application: Option<usize>,
-    /// The steps between checks of the residual, if not one cycle.
-    pub(crate) check_interval: Option<usize>,
-    /// Whether only rounding can keep a cycle from halving the residual.
-    pub(crate) contracts: bool,
-    pub(crate) build: Box<dyn FnOnce() -> Result<BoxedStep<'a, T>, Error> + 'a>,
-}
-
-impl<'a, T: Scalar> Plan<'a, T> {
-    pub(crate) fn new<S: Step<T> + Send + 'a, E: Into<Error>>(
-        description: Description,
-        build: impl FnOnce() -> Result<S, E> + 'a,
-    ) -> Self {
-        Self::boxed(description, move || Ok(Box::new(build().map_err(Into::into)?)))
-    }
-
-    fn boxed(
-        description: Description,
-        build: impl FnOnce() -> Result<BoxedStep<'a, T>, Error> + 'a,
-    ) -> Self {
+impl<T: Scalar> Registration<T> {
+    pub(crate) fn of<A: Algorithm<T> + 'static>() -> Self {
         Self {
-            description,
-            accelerator: None,
-            application: None,
-            check_interval: None,
-            contracts: false,
-            build: Box::new(build),
+            describe: A::describe,
+            build: |task, parameters| Ok(Box::new(A::build(task, parameters)?)),
         }
-    }
-
-    pub(crate) fn accelerated_by(self, krylov: Method) -> Self {
-        Self { accelerator: Some(krylov), ..self }
     }
 }
 
-/// Derives whichever parameters of a stationary `method` the `options` do not give.
-pub(crate) fn plan<'a, T: Scalar>(
-    method: Method,
-    matrix: &'a SystemMatrix<'a, T>,
-    options: &Options,
-    purpose: Purpose,
-) -> Result<Plan<'a, T>, Error> {
-    use Method::*;
-    let _span = tracing::debug_span!("plan", %method).entered();
-    match method {
-        Adi => adi::plan(matrix, options, purpose),
-        Douglas => adi::douglas::plan(matrix, options),
-        BlockAdi => block_adi::plan(matrix, options),
-        Jacobi | Jor | GaussSeidel | Sor | LineSor | Ssor | Msor | TwoStep | Chebyshev => {
-            relaxation::plan(method, matrix, options, purpose)
-        }
-        Hermitian | SkewHermitian | Cgw => hermitian::plan(method, matrix, options, purpose),
-        Ilu0 | Ilut => Ok(ilu::plan(method, matrix, options)),
-        Multigrid => multigrid::plan(matrix, options),
-        Diagonalization => direct::diagonalization(matrix),
-        Direct => Ok(direct::plan(matrix)),
-        None => Err(Error::NotApplicable {
-            method,
-            reason: "is not a method; give it as the preconditioner",
-        }),
-        Auto | Cg | Bicgstab | Fgmres => Err(Error::NotApplicable {
-            method,
-            reason: "cannot be a preconditioner; choose a stationary method, ilu0, ilut or none",
-        }),
-    }
-}
-
-/// The description of a stationary `method` as a solver, or `None` if its parameters would take
-/// about as long to derive as a solve.
-pub(crate) fn forecast<'a, T: Scalar>(
-    method: Method,
-    matrix: &'a SystemMatrix<'a, T>,
-    options: &Options,
-) -> Result<Option<Description>, Error> {
-    use Method::*;
-    let is_slow = !is_quickly_surveyed(matrix);
-    match method {
-        Jacobi | Jor | GaussSeidel | Sor | LineSor | Ssor | Msor | TwoStep | Chebyshev => {
-            relaxation::admit(method, matrix, options)?;
-            if is_slow && matches!(method, Jor | Sor | LineSor | Ssor | Msor | TwoStep) {
-                return Ok(Option::None);
+macro_rules! register {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal $(=> $module:ident::$algorithm:ident)?,)*) => {
+        /// The algorithm that `method` names. A Krylov method and the automatic choice have none.
+        pub(crate) fn registration<T: Scalar>(method: Method) -> Option<Registration<T>> {
+            match method {
+                $($(Method::$variant => Some(Registration::of::<$module::$algorithm<T>>()),)?)*
+                _ => None,
             }
         }
-        Hermitian | SkewHermitian if is_slow => {
-            return hermitian::admit(method, matrix).map(|()| Option::None);
-        }
-        BlockAdi if matrix.order() > block_adi::QUICK_TRIALS => {
-            return matrix.stencil_for(method).map(|_| Option::None);
-        }
-        _ => {}
-    }
-    let mut plan = plan(method, matrix, options, Purpose::Solver)?;
-    if plan.accelerator.is_some() {
-        plan.description.parameters.accelerator = plan.accelerator;
-        plan.description.predicted = Option::None;
-    }
-    Ok(Some(plan.description))
+
+        const SETTINGS: &[&[&dyn AnySetting]] = &[options::GENERAL, $($($module::SETTINGS,)?)*];
+    };
+}
+
+registry!(register);
+
+/// Every built-in option, once.
+pub(crate) fn settings() -> &'static [&'static dyn AnySetting] {
+    static DISTINCT: LazyLock<Vec<&dyn AnySetting>> = LazyLock::new(|| {
+        let all = SETTINGS.concat();
+        let is_first = |at: &usize| all[..*at].iter().all(|other| other.name() != all[*at].name());
+        (0..all.len()).filter(is_first).map(|at| all[at]).collect()
+    });
+    &DISTINCT
+}
+
+pub(crate) fn setting_names() -> &'static [&'static str] {
+    static NAMES: LazyLock<Vec<&str>> =
+        LazyLock::new(|| settings().iter().map(|setting| setting.name()).collect());
+    &NAMES
 }

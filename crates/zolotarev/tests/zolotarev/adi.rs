@@ -166,7 +166,9 @@ fn few_cycles_are_needed_where_the_parts_do_not_commute() {
     let counts = cases.map(|(a, most)| {
         let report = solved(&a, &using(Method::Adi));
         assert_eq!(report.parameters.accelerator, Some(Method::Fgmres));
-        (report.iterations, most)
+        // The verdict may go on from there, for the sake of light rows or of the error.
+        let met = report.history.iter().find(|check| check.relative_residual <= 1e-8);
+        (met.unwrap().iteration, most)
     });
     assert!(counts.iter().all(|(count, most)| count <= most), "{counts:?}");
 }

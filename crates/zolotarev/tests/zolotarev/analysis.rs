@@ -16,7 +16,7 @@ fn analysed(a: &Stencil<f64>) -> Analysis {
 fn the_structure_is_described() {
     let model = analysed(&poisson(&[8, 5]));
     assert!(model.symmetric && model.separable && !model.singular && model.non_normality == 0.0);
-    assert_eq!((model.grid, model.automatic[0].method), (vec![8, 5], Method::Adi));
+    assert_eq!((model.grid, model.automatic[0].method), (vec![8, 5], Method::Diagonalization));
 
     let flow = analysed(&convection(&[12, 12], [0.5, 3.0, 0.0]));
     assert!(!flow.symmetric && flow.separable && flow.non_normality > 0.0);

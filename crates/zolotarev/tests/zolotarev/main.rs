@@ -3,6 +3,7 @@
 mod adi;
 mod analysis;
 mod checker;
+mod extending;
 mod gallery;
 mod methods;
 mod options;
@@ -10,4 +11,7 @@ mod pitfalls;
 mod records;
 mod relaxation;
 mod resources;
+mod shifted;
 mod singular;
+mod updates;
+mod verdicts;

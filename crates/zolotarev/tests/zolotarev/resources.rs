@@ -4,7 +4,8 @@ use rayon::ThreadPoolBuilder;
 use zolotarev::core::{Matrix, Progress};
 use zolotarev::discretize::{Condition, Grid, Nodes, Problem};
 use zolotarev::{
-    Complex64, Method, Options, Separable, Solver, Start, Stencil, SystemMatrix, Tridiagonal,
+    CancelFlag, Complex64, Method, Monitor, Options, Separable, Solver, Start, Status, Stencil,
+    SystemMatrix, Tridiagonal,
 };
 
 use crate::checker::*;
@@ -90,5 +91,44 @@ fn every_storage_converts_and_gives_the_closed_form() {
         let u = zolotarev::solve(matrix, system.rhs(), &Options::default()).unwrap().values;
         let exact = (1..8).map(|k| f64::from(k * (8 - k)) / 64.0);
         assert!(u.iter().zip(exact).all(|(u, exact)| (u - exact).abs() < 1e-14), "{u}");
+    }
+}
+
+#[test]
+fn threads_that_share_a_fresh_matrix_all_finish() {
+    let (a, pool) = (
+        poisson(&[130, 130]).to_sparse(),
+        ThreadPoolBuilder::new().num_threads(4).build().unwrap(),
+    );
+    for _ in 0..300 {
+        let matrix = SystemMatrix::from(&a);
+        let set_up =
+            |_: &rayon::Scope<'_>| drop(Solver::new(&matrix, &Options::default()).unwrap());
+        pool.scope(|scope| (0..8).for_each(|_| scope.spawn(set_up)));
+    }
+}
+
+#[test]
+fn a_monitor_runs_on_the_calling_thread_and_a_flag_cancels() {
+    for n in [30, 150, 400] {
+        let (a, caller) = (vortex(n, 0.7), std::thread::current().id());
+        let (b, mut u, flag) = (rough_rhs(&a), vec![0.0; n * n], CancelFlag::new());
+        let mut monitor = |progress: Progress| {
+            assert_eq!(std::thread::current().id(), caller);
+            if progress.iteration == 2 {
+                flag.cancel();
+            }
+            flag.clone().observe(progress)
+        };
+        let mut solver = Solver::new(&a, &Options::default()).unwrap();
+        let report = solver.solve_monitored(&b, &mut u, Start::Zero, &mut monitor).unwrap();
+        assert_eq!((report.status, report.iterations), (Status::Stopped, 2));
+        flag.reset();
+        assert!(
+            solver
+                .solve_monitored(&b, &mut u, Start::Guess, &mut flag.clone())
+                .unwrap()
+                .is_converged()
+        );
     }
 }

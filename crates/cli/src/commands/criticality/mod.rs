@@ -4,11 +4,9 @@ mod picture;
 mod report;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use clap::{Args, ValueEnum};
-use serde::Serialize;
-use zolotarev::reactor::{self, Core, Reactor, Request, Solution};
+use zolotarev::reactor::{self, Core, Solution};
 use zolotarev::{CoreFile, Stopping, io};
 
 use self::report::Run;
@@ -64,8 +62,7 @@ pub(crate) struct Criticality {
     max_iter: Option<usize>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, ValueEnum)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, ValueEnum)]
 enum Method {
     /// Davidson's method, with a coarse mesh and multigrid
     #[value(alias = "auto")]
@@ -102,7 +99,7 @@ impl Criticality {
             .solve(core, &meter)
             .map_err(|error| format!("{}: {error}", text::name(&self.core)))?;
         meter.stage("writing");
-        let keeps_fluxes = run.failure().is_none() || self.keep_best;
+        let keeps_fluxes = run.summary.is_converged() || self.keep_best;
         interrupt::deferred(|| self.save(&run, keeps_fluxes))?;
         drop(meter);
 
@@ -115,12 +112,7 @@ impl Criticality {
                 table.row("Not written", format!("{fluxes}; --keep-best writes the best iterate"))
             }
         }
-        console.print(&run.json()?, format!("{table}{}", run.power_map()))?;
-        if let Some(outcome) = run.failure() {
-            let (status, residual) = (outcome.status, outcome.relative_residual);
-            console.warn(crate::report::warning("the iteration", status, residual));
-        }
-        Ok(Verdict::of(run.failure().is_none()))
+        console.conclude(&run.summary, true, format!("{table}{}", run.power_map()))
     }
 
     fn check_outputs(&self) -> Result<(), Failure> {
@@ -147,32 +139,16 @@ impl Criticality {
         let stopping =
             stopping.with_max_iterations(self.max_iter.unwrap_or(stopping.max_iterations()));
         meter.stage("set-up");
-        let started = Instant::now();
-        let mut reactor = Reactor::new(&core, self.method.into())?;
-        let setup_seconds = started.elapsed().as_secs_f64();
-
-        let mut solve = |stage, is_adjoint| {
-            meter.stage(stage);
-            let mut monitor = meter.monitor(stopping.tolerance());
-            let request = Request::default().with_stopping(stopping).with_monitor(&mut monitor);
-            let request = request.with_adjoint(is_adjoint);
-            interrupt::deferred(|| match core.has_source() {
-                true => reactor.fixed_source(request),
-                false => reactor.criticality(request),
-            })
-        };
-        let solution = solve("solving", false)?;
-        let adjoint = self.adjoint.as_ref().map(|_| solve("adjoint", true)).transpose()?;
-        let seconds = [setup_seconds, started.elapsed().as_secs_f64() - setup_seconds];
-        Ok(Run {
-            core,
-            reactor,
-            method: self.method,
-            tolerance: stopping.tolerance(),
-            solution,
-            adjoint,
-            seconds,
-        })
+        let (method, monitor) = (self.method, &mut meter.monitor(stopping.tolerance(), 0));
+        let zolotarev::Criticality { reactor, solution, adjoint, summary, .. } =
+            zolotarev::Criticality::solve(
+                &core,
+                method.into(),
+                stopping,
+                self.adjoint.is_some(),
+                monitor,
+            )?;
+        Ok(Run { core, reactor, method, solution, adjoint, summary })
     }
 
     /// The fluxes come last, so that a run that fails leaves the old ones.

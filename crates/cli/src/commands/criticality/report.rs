@@ -1,15 +1,13 @@
-//! The report on a core, as text and as JSON.
+//! The report on a core, as text.
 
 use std::path::Path;
 
-use serde_json::{Value, json};
-use zolotarev::Complex64;
+use zolotarev::Summary;
 use zolotarev::core::Outcome;
-use zolotarev::ndarray::{ArrayViewD, Dimension};
+use zolotarev::ndarray::Dimension;
 use zolotarev::reactor::{Core, Reactor, Solution};
 
 use super::Method;
-use crate::exit::Failure;
 use crate::report;
 use crate::text::{self, Table};
 
@@ -21,63 +19,12 @@ pub(super) struct Run {
     pub(super) core: Core,
     pub(super) reactor: Reactor,
     pub(super) method: Method,
-    pub(super) tolerance: f64,
     pub(super) solution: Solution,
     pub(super) adjoint: Option<Solution>,
-    /// For the set-up and for the solves.
-    pub(super) seconds: [f64; 2],
+    pub(super) summary: Summary,
 }
 
 impl Run {
-    /// The first solve that missed the tolerance.
-    pub(super) fn failure(&self) -> Option<&Outcome> {
-        let mut outcomes = [&self.solution].into_iter().chain(&self.adjoint).map(|s| &s.outcome);
-        outcomes.find(|outcome| !outcome.is_converged())
-    }
-
-    fn note(&self) -> Option<String> {
-        report::note_on_floor(self.failure()?)
-    }
-
-    pub(super) fn json(&self) -> Result<Value, Failure> {
-        let Solution { k_effective, dominance_ratio, power, outcome, .. } = &self.solution;
-        let adjoint = self.adjoint.as_ref().map(|Solution { k_effective, outcome, .. }| {
-            json!({
-                "status": outcome.status,
-                "iterations": outcome.iterations,
-                "relative_residual": outcome.relative_residual,
-                "k_effective": k_effective,
-            })
-        });
-        let parameters = match self.method {
-            Method::Davidson => json!({}),
-            Method::AdiCycle | Method::AdiSingle => {
-                let complex =
-                    |shifts: &Vec<f64>| Vec::from_iter(shifts.iter().map(Complex64::from));
-                json!({ "group_shifts": Vec::from_iter(self.reactor.shifts().iter().map(complex)) })
-            }
-        };
-        report::json(&json!({
-            "status": self.failure().unwrap_or(outcome).status,
-            "problem": if self.core.has_source() { "fixed-source" } else { "eigenvalue" },
-            "method": self.method,
-            "parameters": parameters,
-            "unknowns": self.reactor.unknowns(),
-            "shape": self.solution.flux.shape(),
-            "iterations": outcome.iterations,
-            "relative_residual": outcome.relative_residual,
-            "tolerance": self.tolerance,
-            "observed_factor": outcome.observed_factor(),
-            "setup_seconds": self.seconds[0],
-            "solve_seconds": self.seconds[1],
-            "notes": Vec::from_iter(self.note()),
-            "k_effective": k_effective,
-            "dominance_ratio": dominance_ratio,
-            "power": power.as_ref().map(|power| nested(power.view())),
-            "adjoint": adjoint,
-        }))
-    }
-
     pub(super) fn table(&self, input: &Path) -> Table {
         let Solution { k_effective, dominance_ratio, outcome, .. } = &self.solution;
         let mut table = Table::default();
@@ -118,8 +65,8 @@ impl Run {
             let place = text::list(named.map(|(index, name)| format!("{name} {}", index + 1)));
             table.row("Peak power", format!("{peak:.4} in {place}"));
         }
-        report::add_time(&mut table, self.seconds[0], self.seconds[1]);
-        self.note().inspect(|note| table.row("Note", note));
+        report::add_time(&mut table, self.summary.setup_seconds, self.summary.solve_seconds);
+        self.summary.notes.iter().for_each(|note| table.row("Note", note));
         table
     }
 
@@ -134,7 +81,7 @@ impl Run {
         let end = report::verdict(outcome.status, outcome.iterations);
         format!(
             "{end}; true residual {:.2e} (tolerance {:e})",
-            outcome.relative_residual, self.tolerance
+            outcome.relative_residual, self.summary.tolerance
         )
     }
 
@@ -162,13 +109,5 @@ impl Run {
             }
         }
         text
-    }
-}
-
-/// An array as lists within lists.
-fn nested(array: ArrayViewD<'_, f64>) -> Value {
-    match array.ndim() {
-        1 => array.iter().copied().collect(),
-        _ => array.outer_iter().map(nested).collect(),
     }
 }

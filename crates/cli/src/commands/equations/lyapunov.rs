@@ -83,7 +83,7 @@ impl Lyapunov {
             true => sylvester::Lyapunov::transposed(&a, mass, options),
             false => sylvester::Lyapunov::new(&a, mass, options),
         };
-        run.finish(Subject { equation, shape: [order; 2] }, set_up, |equation, monitor| {
+        run.finish(Subject { equation, shape: [order; 2] }, options, set_up, |equation, monitor| {
             let Gramian { factor, report, .. } = equation.solve_monitored(b.view(), monitor)?;
             Ok(Answer { rank: Some(factor.ncols()), matrices: vec![factor], report })
         })

@@ -16,7 +16,7 @@ use zolotarev::{Scalar, Stopping};
 pub(crate) use self::lyapunov::Lyapunov;
 pub(crate) use self::sylvester::Sylvester;
 use crate::exit::Failure;
-use crate::options::{numbers, one_of, shift, tolerance};
+use crate::options::{numbers, one_of, tolerance};
 use crate::text;
 
 #[derive(Debug, Args)]
@@ -56,7 +56,7 @@ struct Flags {
     interval: Vec<Interval>,
     /// The cycle of shifts, such as 0.1,2+1i, or negative for lyapunov; P:Q solves with A + P and B + Q
     #[arg(long, value_name = "LIST", help_heading = SHIFTS)]
-    #[arg(value_delimiter = ',', value_parser = shift, allow_hyphen_values = true)]
+    #[arg(value_delimiter = ',', allow_hyphen_values = true)]
     shifts: Option<Vec<Shift>>,
 }
 

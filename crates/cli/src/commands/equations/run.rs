@@ -3,12 +3,11 @@
 use std::path::Path;
 use std::time::Instant;
 
-use serde_json::json;
-use zolotarev::core::{Monitor, Progress};
+use zolotarev::core::Monitor;
 use zolotarev::kernels::keep_pool_awake;
 use zolotarev::ndarray::Array2;
-use zolotarev::sylvester::{Error, Report, Shift};
-use zolotarev::{Prediction, Scalar, direct, io};
+use zolotarev::sylvester::{Error, Options, Report};
+use zolotarev::{Scalar, Summary, io};
 
 use super::Flags;
 use crate::console::Console;
@@ -56,6 +55,7 @@ impl<'a> Run<'a> {
     pub(super) fn finish<E, T: Scalar>(
         self,
         subject: Subject,
+        options: &Options,
         set_up: impl FnOnce() -> Result<E, Error>,
         solve: impl FnOnce(&mut E, &mut dyn Monitor) -> Result<Answer<T>, Error>,
     ) -> Result<Verdict, Failure> {
@@ -66,27 +66,29 @@ impl<'a> Run<'a> {
         let setup_seconds = started.elapsed().as_secs_f64();
         self.meter.stage("solving");
         let answer = match equation {
-            Ok(ref mut equation) => {
-                // A direct solve makes no check until it is done, so a signal waits only once there is
-                // an iterate to report.
-                let (mut meter, mut deferral) = (self.meter.monitor(self.flags.tol), None);
-                solve(equation, &mut |progress: Progress| {
-                    if progress.iteration > 0 {
-                        deferral.get_or_insert_with(interrupt::Deferral::start);
-                    }
-                    meter.observe(progress)
-                })
-            }
+            // A direct solve makes no check until it is done, and has nothing to report before.
+            Ok(ref mut equation) => solve(equation, &mut self.meter.monitor(self.flags.tol, 1)),
             Err(error) => Err(error),
         };
         let seconds = [setup_seconds, started.elapsed().as_secs_f64() - setup_seconds];
-        match answer {
-            Ok(answer) => {
-                self.save(&answer)?;
-                self.print(&subject, &answer.report, answer.rank, seconds)
+        let summarise = |result| Summary::of_equation(result, options, subject.shape, seconds);
+        let (mut table, has_run) = (subject.table(), answer.is_ok());
+        let summary = match answer {
+            Ok(ref answer) => {
+                self.save(answer)?;
+                let summary = summarise(Ok((&answer.report, answer.rank)))?;
+                self.add_rows(&mut table, answer, &summary);
+                summary
             }
-            Err(error) => self.refuse(&subject, error, seconds),
-        }
+            Err(error) => {
+                let summary = summarise(Err(error))?;
+                table.row("Status", format!("NOT SOLVED: {}", summary.notes.concat()));
+                report::add_time(&mut table, seconds[0], seconds[1]);
+                summary
+            }
+        };
+        drop(self.meter);
+        self.console.conclude(&summary, has_run, table)
     }
 
     fn keeps(&self, report: &Report) -> bool {
@@ -108,25 +110,14 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn print(
-        self,
-        subject: &Subject,
-        report: &Report,
-        rank: Option<usize>,
-        seconds: [f64; 2],
-    ) -> Result<Verdict, Failure> {
-        let (outcome, mut distinct) = (&report.outcome, Vec::<Shift>::new());
-        for step in &report.shifts {
-            distinct.extend((!distinct.contains(step)).then_some(step));
-        }
-        let (first, second): (Vec<_>, Vec<_>) = distinct.iter().map(|s| (s.p, s.q)).unzip();
-
-        let mut table = subject.table();
+    fn add_rows<T>(&self, table: &mut Table, answer: &Answer<T>, summary: &Summary) {
+        let (Answer { report, rank, .. }, outcome) = (answer, &answer.report.outcome);
+        let distinct = summary.parameters["shifts"].as_array().map_or(0, Vec::len);
         table.row("Method", report.method);
-        if !distinct.is_empty() {
+        if distinct > 0 {
             let sources = text::list(report.shift_sources.iter().map(ToString::to_string));
             let made = text::counted(report.factorizations, "factorisation");
-            table.row("Shifts", format!("{} distinct ({sources}); {made}", distinct.len()));
+            table.row("Shifts", format!("{distinct} distinct ({sources}); {made}"));
             for (label, factor) in
                 [("Predicted", report.predicted_factor), ("Observed", outcome.observed_factor())]
             {
@@ -137,83 +128,18 @@ impl<'a> Run<'a> {
         let residual = outcome.relative_residual;
         table.row("True residual", format!("{residual:.2e} (tolerance {:e})", self.flags.tol));
         rank.inspect(|rank| table.row("Rank", rank));
-        report::add_time(&mut table, seconds[0], seconds[1]);
-        let notes = Vec::from_iter(report::note_on_floor(outcome));
-        notes.iter().for_each(|note| table.row("Note", note));
+        report::add_time(table, summary.setup_seconds, summary.solve_seconds);
+        summary.notes.iter().for_each(|note| table.row("Note", note));
         for name in self.outputs.iter().flatten().map(|path| text::name(path)) {
             match self.keeps(report) {
                 true => table.row("Wrote", name),
                 false => table.row("Not written", name + "; --keep-best writes the best iterate"),
             }
         }
-
-        let json = json!({
-            "status": outcome.status,
-            "method": report.method,
-            "parameters": { "shift_sources": report.shift_sources, "shifts": first, "second_shifts": second },
-            "unknowns": subject.unknowns(),
-            "iterations": outcome.iterations,
-            "relative_residual": residual,
-            "tolerance": self.flags.tol,
-            "predicted_factor": report.predicted_factor,
-            "prediction": report.predicted_factor.map(|_| Prediction::Asymptotic),
-            "observed_factor": outcome.observed_factor(),
-            "setup_seconds": seconds[0],
-            "solve_seconds": seconds[1],
-            "notes": notes,
-            "rank": rank,
-            "factorizations": report.factorizations,
-        });
-        drop(self.meter);
-        self.console.print(&report::json(&json)?, table)?;
-        if !report.is_converged() {
-            self.console.warn(report::warning(report.method, outcome.status, residual));
-        }
-        Ok(Verdict::of(report.is_converged()))
-    }
-
-    /// Reports sound input that has no answer. Any other `error` is the input's or the flags' fault.
-    fn refuse(
-        self,
-        subject: &Subject,
-        error: Error,
-        seconds: [f64; 2],
-    ) -> Result<Verdict, Failure> {
-        let status = match error {
-            Error::Singular { .. } | Error::SingularMass => "singular",
-            Error::Unstable { .. } => "unstable",
-            Error::Inseparable => "inseparable",
-            Error::TooLarge { .. } | Error::Direct(direct::Error::OutOfMemory) => "out-of-memory",
-            Error::SingularShift { .. } | Error::Direct(_) => "breakdown",
-            _ => return Err(error.into()),
-        };
-        let mut table = subject.table();
-        table.row("Status", format!("NOT SOLVED: {error}"));
-        report::add_time(&mut table, seconds[0], seconds[1]);
-        let json = json!({
-            "status": status,
-            "method": self.flags.method,
-            "unknowns": subject.unknowns(),
-            "relative_residual": 1.0,
-            "tolerance": self.flags.tol,
-            "setup_seconds": seconds[0],
-            "solve_seconds": seconds[1],
-            "notes": [error.to_string()],
-            "rank": null,
-            "factorizations": null,
-        });
-        drop(self.meter);
-        self.console.print(&report::json(&json)?, table)?;
-        self.console.warn(format!("not solved: {error}"));
-        Ok(Verdict::NotSolved)
     }
 }
 
 impl Subject {
-    fn unknowns(&self) -> usize {
-        self.shape[0].saturating_mul(self.shape[1])
-    }
-
     fn table(&self) -> Table {
         let (mut table, [rows, columns]) = (Table::default(), self.shape);
         table.row("Equation", format!("{}, where X is {rows} x {columns}", self.equation));

@@ -91,6 +91,7 @@ fn solve<T: Scalar>(
         let subject = Subject { equation: "A X + X B = F G*", shape };
         return run.finish(
             subject,
+            options,
             || FactoredSylvester::new(&a, &b, options),
             |equation, monitor| {
                 let FactoredSolution { left, right, report, .. } =
@@ -102,6 +103,7 @@ fn solve<T: Scalar>(
     let subject = Subject { equation: "A X + X B = C", shape };
     run.finish(
         subject,
+        options,
         || sylvester::Sylvester::new(&a, &b, options),
         |equation, monitor| {
             let Solution { values, report, .. } =

@@ -1,22 +1,19 @@
 //! `zolotarev solve`
 
-mod job;
 mod picture;
-mod refusal;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use zolotarev::io::{self, DataFile};
-use zolotarev::{Complex64, Report, Scalar};
+use zolotarev::io::{self, DataFile, Input};
+use zolotarev::{AnySystem, LinearSystem, Options, Report, Scalar, Solution, Summary};
 
-use self::job::{Answer, Halt, Job};
 use crate::console::Console;
 use crate::exit::{Failure, Verdict};
-use crate::input::Input;
 use crate::options::MethodFlags;
+use crate::progress::Meter;
 use crate::text::{self, Table};
-use crate::{files, interrupt, plot, report};
+use crate::{files, input, interrupt, plot, report};
 
 /// Solve a problem file, a stencil or a matrix
 #[derive(Debug, Args)]
@@ -30,7 +27,7 @@ Examples:
 pub(crate) struct Solve {
     /// A problem file (.toml), a stencil (.npy) or a matrix (.mtx)
     input: PathBuf,
-    /// The right-hand side of a stencil or matrix: .npy, .mtx or text [default: A times ones]
+    /// The right-hand side of a stencil or matrix: .npy, .mtx or text, with a column for each [default: A times ones]
     #[arg(long, value_name = "B")]
     rhs: Option<PathBuf>,
     /// The first iterate, shaped like the solution [default: zero]
@@ -57,45 +54,36 @@ impl Solve {
         self.check_outputs()?;
         let meter = console.meter("reading");
         let input = Input::read(&self.input)?;
-        let options = self.method.over(&input.solver_settings())?;
+        let options = self.method.options()?;
         let options = options.with_full_history(self.history.is_some() || self.plot.is_some());
-        let rhs = self.rhs.as_ref().map(DataFile::read).transpose()?;
-        let guess = self.guess.as_ref().map(DataFile::read).transpose()?;
-
-        let job = Job::start(&self.input, &options, &meter);
-        let is_complex = rhs.iter().chain(&guess).any(DataFile::is_complex);
-        let finished = match input {
-            Input::Problem(_) if rhs.is_some() => {
+        if let Input::Problem(file) = &input {
+            if self.rhs.is_some() {
                 return Err(
                     "--rhs does not go with a problem file; set `equation.source` in it".into()
                 );
             }
-            Input::Problem(file) => {
-                files::check_spares_data(&file, &self.outputs())?;
-                self.save(&job, job.problem(&file, guess))
+            files::check_spares_data(file, &self.outputs())?;
+        }
+        let rhs = self.rhs.as_ref().map(DataFile::read).transpose()?;
+        let guess = self.guess.as_ref().map(DataFile::read).transpose()?;
+
+        meter.stage("setting up");
+        zolotarev::kernels::keep_pool_awake();
+        let is_matrix = input::is_matrix(&input);
+        let (description, report) = match AnySystem::new(input, rhs, guess)? {
+            AnySystem::Real(system) => {
+                (input::describe(&system, is_matrix), self.solve(system, &options, &meter)?)
             }
-            Input::Data(file) if is_complex || file.is_complex() => {
-                self.save(&job, job.data::<Complex64>(file, rhs, guess))
+            AnySystem::Complex(system) => {
+                (input::describe(&system, is_matrix), self.solve(system, &options, &meter)?)
             }
-            Input::Data(file) => self.save(&job, job.data::<f64>(file, rhs, guess)),
         };
         drop(meter);
 
         let mut table = Table::default();
-        let (description, report) = match finished {
-            Ok(finished) => finished,
-            Err(Halt::Failure(failure)) => return Err(failure),
-            Err(Halt::Refusal(refusal)) => {
-                table.row("Input", text::name(&self.input));
-                refusal.add_rows(&mut table);
-                console.print(&report::json(&refusal)?, table)?;
-                console.warn(format!("not solved: {}", refusal.cause()));
-                return Ok(Verdict::NotSolved);
-            }
-        };
         table.row("Input", format!("{}: {description}", text::name(&self.input)));
         report::add_rows(&mut table, &report);
-        match &self.out {
+        match self.out.as_ref().filter(|_| has_run(&report)) {
             Some(out) if self.keeps(&report) => table.row("Wrote", text::name(out)),
             Some(out) => table.row(
                 "Not written",
@@ -103,11 +91,7 @@ impl Solve {
             ),
             None => {}
         }
-        console.print(&report::json(&report)?, table)?;
-        if !report.is_converged() {
-            console.warn(report::warning(report.method, report.status, report.relative_residual));
-        }
-        Ok(Verdict::of(report.is_converged()))
+        console.conclude(&Summary::from(&report), has_run(&report), table)
     }
 
     fn outputs(&self) -> [Option<&Path>; 3] {
@@ -128,16 +112,26 @@ impl Solve {
         report.is_converged() || self.keep_best
     }
 
-    /// Writes the files, and leaves the description of the input and the report.
-    fn save<T: Scalar>(
+    /// Solves, and writes the files.
+    fn solve<T: Scalar>(
         &self,
-        job: &Job<'_>,
-        answer: Result<Answer<T>, Halt>,
-    ) -> Result<(String, Report), Halt> {
-        let answer = answer?;
-        let Answer { report, values, nodes, .. } = &answer;
-        job.meter.stage("writing");
-        let nodes: Vec<_> = nodes.iter().map(Vec::as_slice).collect();
+        system: LinearSystem<T>,
+        options: &Options,
+        meter: &Meter,
+    ) -> Result<Report, Failure> {
+        let (options, grid) = (system.options(options)?, system.matrix().shape());
+        let nodes = system.discretization().map_or(Vec::new(), |problem| {
+            let grid = problem.grid();
+            grid.shape().axes().iter().map(|&axis| grid.nodes(axis).to_vec()).collect()
+        });
+        let solved =
+            system.solve_monitored(&options, &mut meter.monitor(options.stopping().tolerance(), 0));
+        let solution = solved.map_err(|error| input::blame(&self.input, error))?;
+        let Solution { values, report, .. } = &solution;
+        if !has_run(report) {
+            return Ok(solution.report);
+        }
+        meter.stage("writing");
         // The solution comes last, so that a run that fails leaves the old one.
         interrupt::deferred(|| -> Result<(), Failure> {
             if let Some(path) = &self.history {
@@ -145,8 +139,9 @@ impl Solve {
             }
             if let Some(path) = &self.plot {
                 let name = text::name(self.input.file_name().unwrap_or_default().as_ref());
-                plot::write(path, &picture::panels(&name, &answer))?;
+                plot::write(path, &picture::panels(&name, &solution, grid, &nodes))?;
             }
+            let nodes: Vec<_> = nodes.iter().map(Vec::as_slice).collect();
             match self.out.as_ref().filter(|_| self.keeps(report)) {
                 Some(path) if nodes.is_empty() => io::write_array(path, values)?,
                 Some(path) => io::write_field(path, "u", values, &nodes)?,
@@ -154,6 +149,11 @@ impl Solve {
             }
             Ok(())
         })?;
-        Ok((answer.description, answer.report))
+        Ok(solution.report)
     }
+}
+
+/// Whether any method could be set up.
+fn has_run(report: &Report) -> bool {
+    !report.history.is_empty()
 }

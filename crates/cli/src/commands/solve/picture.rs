@@ -1,19 +1,23 @@
 //! The picture of a solve: the solution, and the history against the prediction.
 
 use zolotarev::ndarray::{Array2, ArrayViewD, Axis, Ix2};
-use zolotarev::{Report, Scalar};
+use zolotarev::{Report, Scalar, Shape, Solution};
 
-use super::job::Answer;
 use crate::plot::{Chart, Map, Panel, Scale, Style};
 use crate::{report, text};
 
-pub(super) fn panels<T: Scalar>(name: &str, answer: &Answer<T>) -> [Panel; 2] {
+/// A flat solution is drawn on the `grid` that was found in its matrix.
+pub(super) fn panels<T: Scalar>(
+    name: &str,
+    answer: &Solution<T>,
+    grid: Option<Shape>,
+    nodes: &[Vec<f64>],
+) -> [Panel; 2] {
     let title =
         if answer.report.is_converged() { name.to_owned() } else { format!("{name}, not solved") };
     let flat = answer.values.view();
-    let on_grid =
-        answer.grid.and_then(|grid| flat.clone().into_shape_with_order(grid.array_shape()).ok());
-    [solution(title, on_grid.unwrap_or(flat), &answer.nodes), history(&answer.report)]
+    let on_grid = grid.and_then(|grid| flat.clone().into_shape_with_order(grid.array_shape()).ok());
+    [solution(title, on_grid.unwrap_or(flat), nodes), history(&answer.report)]
 }
 
 /// A curve in one dimension, a map in two, and a map of the middle layer in three. Axes of a single

@@ -4,19 +4,18 @@
 //! conditioning. For the plain norm, `‖r‖ ≤ √(max W) · Z · ‖F r₀‖`, and the right side is known
 //! before the first step. Each solve therefore takes exactly as many shifts as it needs.
 
-use rayon::prelude::*;
-use zolotarev_core::region::Interval;
-use zolotarev_core::{Axis, Matrix, Outcome, Scalar, Separable};
-use zolotarev_kernels::{vector, zeros};
-use zolotarev_params::adi::{AdiShifts, Goal, Spectra, zolotarev};
-use zolotarev_spectral::tridiagonal;
-use zolotarev_stationary::Driver;
-use zolotarev_stationary::adi::{SeparableAdi, Shifts};
+use zolotarev_core::region::{Interval, Region};
+use zolotarev_core::{Operator, Scalar, Separable, Stopping};
+use zolotarev_kernels::zeros;
+use zolotarev_params::adi::{AdiShifts, Goal, Shift, Spectra, zolotarev};
+use zolotarev_spectral::internal::{conditioning, definite_intervals, distortion};
+use zolotarev_stationary::adi::SeparableAdi;
+use zolotarev_stationary::internal::{is_open, native_shifts};
 
-use super::{ACCURACY, reported, steps};
-use crate::engine::{self, Description, Engine, Task};
-use crate::methods::{Plan, Purpose};
-use crate::{Error, Method, Options, Prediction, Start, SystemMatrix, Variant, symmetry};
+use super::ACCURACY;
+use crate::methods::shared::{SHIFTS, pairs};
+use crate::options::CYCLE_LENGTH;
+use crate::{Description, Error, Parameters, Prediction, Purpose, Task};
 
 /// The reduction that a cycle is asked for when it preconditions.
 const PRECONDITIONER_REDUCTION: f64 = 1e-3;
@@ -24,43 +23,33 @@ const PRECONDITIONER_REDUCTION: f64 = 1e-3;
 /// A cycle is asked for no more than this, since rounding would spoil the rest.
 const LEAST_REDUCTION: f64 = 1e-16;
 
-/// A separable operator with Hermitian factors, and the intervals of their eigenvalues.
+/// The intervals of the eigenvalues of `H` and `V`.
 #[derive(Clone, Copy)]
-pub(super) struct Model<'a, T: Scalar> {
-    matrix: &'a SystemMatrix<'a, T>,
-    operator: &'a Separable<T>,
+pub(super) struct Model {
     h: Interval,
     v: Interval,
     /// Whether zero is an eigenvalue of both, and left out of the intervals.
     is_singular: bool,
 }
 
-impl<'a, T: Scalar> Model<'a, T> {
-    pub(super) fn of(matrix: &'a SystemMatrix<'a, T>) -> Option<Self> {
-        matrix.shape().filter(|shape| shape.dimensions() == 2)?;
-        let operator =
-            matrix.separable().filter(|operator| symmetry::holds_for_separable(operator))?;
-        let _span = tracing::debug_span!("bound_spectrum").entered();
-        let lines = [operator.conditioned(Axis::X).ok()?, operator.conditioned(Axis::Y).ok()?];
-        if matrix.null_space().is_some() {
-            let [h, v] =
-                lines.each_ref().map(|line| tridiagonal::deflated_interval(line, ACCURACY));
-            let both = h.ok()?.hull(*v.ok()?);
-            return (both.lower() > 0.0).then_some(Self {
-                matrix,
-                operator,
-                h: both,
-                v: both,
-                is_singular: true,
-            });
-        }
-        // If the ends nearest to zero almost cancel, their sum needs them more accurately.
-        [ACCURACY, 1e-9].into_iter().find_map(|accuracy| {
-            let [h, v] = lines.each_ref().map(|line| tridiagonal::interval(line, accuracy));
-            let (h, v) = (*h.ok()?, *v.ok()?);
-            let definite = h.lower() + v.lower() > 0.0 || h.upper() + v.upper() < 0.0;
-            definite.then_some(Self { matrix, operator, h, v, is_singular: false })
-        })
+pub(crate) fn is_model<T: Scalar>(task: &Task<'_, T>) -> bool {
+    Model::of(task).is_some()
+}
+
+/// Whether the cycle is made for each right-hand side.
+fn is_aimed<T: Scalar>(task: &Task<'_, T>, operator: &Separable<T>) -> bool {
+    let is_derived = !task.options.has(&SHIFTS) && !task.options.has(&CYCLE_LENGTH);
+    is_derived && task.purpose == Purpose::Solver && is_open(operator)
+}
+
+impl Model {
+    pub(super) fn of<T: Scalar>(task: &Task<'_, T>) -> Option<Self> {
+        task.matrix.shape().filter(|shape| shape.dimensions() == 2)?;
+        let is_singular = task.is_singular();
+        let [h, v] =
+            definite_intervals(task.matrix.separable()?, is_singular, ACCURACY)?.try_into().ok()?;
+        let [h, v] = if is_singular { [h.hull(v); 2] } else { [h, v] };
+        Some(Self { h, v, is_singular })
     }
 
     /// The cycle that reduces `‖F r‖` by `reduction`, if `limit` steps can.
@@ -76,11 +65,11 @@ impl<'a, T: Scalar> Model<'a, T> {
     }
 
     /// `distortion` is how far the reduction of `‖r‖` can fall short of that of `‖F r‖`.
-    fn describe(&self, shifts: &AdiShifts, distortion: f64) -> Description {
+    fn promise(&self, shifts: &AdiShifts, distortion: f64) -> Description {
         let bound = if self.is_singular { shifts.half_bound() } else { shifts.bound() };
         let per_step = |bound: f64| bound.powf(1.0 / shifts.count() as f64);
-        let mut parameters = reported(shifts.steps());
-        parameters.regions = vec![self.h.into(), self.v.into()];
+        let regions = vec![self.h.into(), self.v.into()];
+        let parameters = Parameters { regions, ..Parameters::of_steps(shifts.steps()) };
         if bound * distortion >= 1.0 {
             return Description::asymptotic(parameters, Some(per_step(bound)));
         }
@@ -89,125 +78,111 @@ impl<'a, T: Scalar> Model<'a, T> {
     }
 
     /// A fixed cycle, for when the right-hand side is not known.
-    pub(super) fn plan(self, options: &Options, purpose: Purpose) -> Result<Plan<'a, T>, Error> {
-        let distortion = distortion(self.operator);
-        let cycle = match (&options.shifts, options.cycle_length, purpose) {
-            (Some(steps), ..) => {
-                AdiShifts::new(&Spectra::new(self.h, self.v)?, steps.iter().copied())?
+    pub(super) fn describe<T: Scalar>(
+        self,
+        task: &Task<'_, T>,
+        shifts: Option<Vec<Shift>>,
+    ) -> Result<Description, Error> {
+        let operator = task.matrix.separable().expect("a model problem is separable");
+        let distortion = conditioning(operator);
+        let is_derived = shifts.is_none();
+        let cycle = match (shifts, task.options.get(&CYCLE_LENGTH)) {
+            (Some(steps), _) => AdiShifts::new(&Spectra::new(self.h, self.v)?, steps)?,
+            (_, Some(count)) => zolotarev(self.h, self.v, Goal::Count(count))?,
+            _ if task.purpose.preconditions() => {
+                self.cycle(PRECONDITIONER_REDUCTION, usize::MAX)?
             }
-            (_, Some(count), _) => zolotarev(self.h, self.v, Goal::Count(count))?,
-            (.., Purpose::Preconditioner) => self.cycle(PRECONDITIONER_REDUCTION, usize::MAX)?,
-            _ => self.cycle(options.stopping.tolerance() / distortion, usize::MAX)?,
+            _ => self.cycle(task.options.stopping().tolerance() / distortion, usize::MAX)?,
         };
-        let mut description = self.describe(&cycle, distortion);
+        let mut description = self.promise(&cycle, distortion);
         if self.is_singular && cycle.steps().iter().any(|step| step.p != step.q) {
             description.predicted = None;
         }
-        Ok(Plan::boxed(description, move || {
-            steps::separable(self.matrix, self.operator, cycle.steps())
-        }))
-    }
-
-    fn weights(&self) -> [&'a [f64]; 2] {
-        [Axis::X, Axis::Y].map(|axis| self.operator.weight(axis))
-    }
-
-    /// `√(max W) ‖F r‖ / ‖r‖`, which is 1 on a uniform grid. `norm` is `‖r‖`.
-    fn distortion(&self, r: &[T], norm: f64) -> f64 {
-        let [x, y] = self.weights().map(|weight| {
-            let largest = largest(weight);
-            weight.iter().map(|w| (largest / w).sqrt()).collect::<Vec<_>>()
-        });
-        let x_scale: Vec<T> = x.iter().map(|&x| T::from(x)).collect();
-        let rows = r.par_chunks(x.len()).zip(&y).with_min_len((1usize << 16).div_ceil(x.len()));
-        let squares: Vec<f64> = rows
-            .map_init(Vec::new, |scaled, (row, y)| {
-                row.clone_into(scaled);
-                vector::multiply(&x_scale, scaled);
-                vector::sum_of_squares(y / norm, scaled)
-            })
-            .collect();
-        squares.iter().sum::<f64>().sqrt()
+        let contracts = is_aimed(task, operator);
+        Ok(Description { contracts, is_fixed_map: is_derived && !contracts, ..description })
     }
 }
 
-fn largest(values: &[f64]) -> f64 {
-    values.iter().copied().fold(0.0, f64::max)
-}
-
-/// The condition of `F`: the most by which a reduction of `‖r‖` falls short of that of `‖F r‖`.
-pub(super) fn distortion<T: Scalar>(operator: &Separable<T>) -> f64 {
-    let spread = |w: &[f64]| largest(w) / w.iter().copied().fold(f64::MAX, f64::min);
-    (spread(operator.weight(Axis::X)) * spread(operator.weight(Axis::Y))).sqrt()
-}
-
-/// ADI on the model problem, with a cycle made for each right-hand side.
-pub(crate) struct Optimal<'a, T: Scalar> {
-    a: &'a dyn Matrix<T>,
-    model: Model<'a, T>,
-    step: SeparableAdi<T>,
-    driver: Driver<T>,
+/// ADI on the fused kernel.
+pub(in crate::methods) struct Fused<T> {
+    pub(super) step: SeparableAdi<T>,
+    /// On a model problem, what the cycle for a right-hand side is made from.
+    model: Option<(Model, Separable<T>)>,
     /// The residual of a guess.
     residual: Vec<T>,
-    description: Description,
+    latest: Option<Description>,
 }
 
-impl<'a, T: Scalar> Optimal<'a, T> {
-    /// Whether `matrix` is a model problem.
-    pub(crate) fn applies(matrix: &'a SystemMatrix<'a, T>) -> bool {
-        Model::of(matrix).is_some()
-    }
-
-    /// The engine, if `options` ask for plain ADI and the theory applies.
-    pub(crate) fn set_up(
-        matrix: &'a SystemMatrix<'a, T>,
-        options: &Options,
+impl<T: Scalar> Fused<T> {
+    /// `None` if the kernel does not take this operator, or these shifts.
+    pub(super) fn new(
+        task: &Task<'_, T>,
+        operator: &Separable<T>,
+        parameters: &Parameters,
     ) -> Result<Option<Self>, Error> {
-        let wanted = options.method == Method::Adi
-            && options.shifts.is_none()
-            && options.cycle_length.is_none()
-            && options.variant != Some(Variant::ThreeTerm)
-            && options.acceleration != Some(true);
-        let model = wanted.then(|| Model::of(matrix)).flatten();
-        let Some(model) = model.filter(|model| steps::is_open(model.operator)) else {
-            return Ok(None);
-        };
-        Ok(Some(Self {
-            a: matrix.given(),
-            model,
-            step: SeparableAdi::new(model.operator, Shifts::same([T::ONE])?)?,
-            driver: engine::driver(options).with_guaranteed_contraction(true),
-            residual: Vec::new(),
-            description: Description::default(),
-        }))
+        let shifts = native_shifts(&pairs(&parameters.steps()))?.filter(|_| is_open(operator));
+        let Some(shifts) = shifts else { return Ok(None) };
+        let (step, model) =
+            (SeparableAdi::new(operator, shifts)?, Self::model(task, operator, parameters));
+        Ok(Some(Self { step, model, residual: Vec::new(), latest: None }))
     }
-}
 
-impl<T: Scalar> Engine<T> for Optimal<'_, T> {
-    fn run(&mut self, task: Task<'_, T>, u: &mut [T]) -> Result<Outcome, Error> {
-        let r = match task.start {
-            Start::Zero => task.b,
-            Start::Guess => {
-                if self.residual.is_empty() {
-                    self.residual = zeros(u.len());
-                }
-                self.a.residual(task.b, u, &mut self.residual);
-                &self.residual
+    pub(super) fn update(
+        &mut self,
+        task: &Task<'_, T>,
+        operator: &Separable<T>,
+        parameters: &Parameters,
+    ) -> Result<bool, Error> {
+        let Some(shifts) = native_shifts(&pairs(&parameters.steps()))? else { return Ok(false) };
+        self.step.set_shifts(shifts);
+        (self.model, self.latest) = (Self::model(task, operator, parameters), None);
+        Ok(self.step.update(operator).is_ok())
+    }
+
+    fn model(
+        task: &Task<'_, T>,
+        operator: &Separable<T>,
+        parameters: &Parameters,
+    ) -> Option<(Model, Separable<T>)> {
+        let [Region::Interval(h), Region::Interval(v)] = parameters.regions[..] else {
+            return None;
+        };
+        let model = Model { h, v, is_singular: task.is_singular() };
+        let is_model = parameters.shift_region.is_none() && is_aimed(task, operator);
+        is_model.then(|| (model, operator.clone()))
+    }
+
+    pub(super) fn aim(
+        &mut self,
+        a: &dyn Operator<T>,
+        b: &[T],
+        guess: Option<&[T]>,
+        stopping: &Stopping,
+    ) -> Result<(), Error> {
+        let Some((model, operator)) = &self.model else { return Ok(()) };
+        let r = guess.map_or(b, |u| {
+            if self.residual.len() != u.len() {
+                self.residual = zeros(u.len());
             }
-        };
-        let (b_norm, r_norm) = (self.a.space().norm(task.b), self.a.space().norm(r));
+            a.residual(b, u, &mut self.residual);
+            &self.residual
+        });
+        let b_norm = a.space().norm(b);
+        let r_norm = if guess.is_some() { a.space().norm(r) } else { b_norm };
         // A zero residual makes these NaN; the driver then takes no step, and any cycle will do.
-        let distortion = self.model.distortion(r, r_norm).max(1.0);
-        let reduction = (task.stopping.tolerance() * (b_norm / r_norm)).min(0.25) / distortion;
+        let distortion = distortion(operator, r, r_norm).max(1.0);
+        let reduction = (stopping.tolerance() * (b_norm / r_norm)).min(0.25) / distortion;
 
-        let cycle = self.model.cycle(reduction, task.stopping.max_iterations())?;
+        let cycle = model.cycle(reduction, stopping.max_iterations())?;
         tracing::info!(count = cycle.count(), bound = cycle.bound(), "chose shifts");
-        self.description = self.model.describe(&cycle, distortion);
-        self.step.set_shifts(steps::native(cycle.steps())?.expect("Zolotarev's shifts are real"));
-        engine::drive(&mut self.driver, self.a, &mut self.step, task, u)
+        self.latest = Some(model.promise(&cycle, distortion));
+        self.step.set_shifts(
+            native_shifts(&pairs(cycle.steps()))?.expect("Zolotarev's shifts are real"),
+        );
+        Ok(())
     }
 
-    fn describe(&self) -> Description {
-        self.description.clone()
+    pub(super) fn amend(&self, description: &mut Description) {
+        self.latest.iter().for_each(|latest| description.clone_from(latest));
     }
 }

@@ -1,58 +1,37 @@
-//! The division of a matrix into the points or lines that a relaxation solves for.
+//! The division of a matrix into the points or lines that a relaxation solves for, and the spectrum
+//! of its Jacobi matrix `B`.
 
-use zolotarev_core::{Axis, Matrix, Pattern, Scalar, Shape, SparseMatrix, Stencil};
+use zolotarev_core::region::Region;
+use zolotarev_core::{Axis, Scalar, Stencil};
+use zolotarev_spectral::internal::held;
+use zolotarev_spectral::jacobi;
+use zolotarev_stationary::internal::{Entries, theory};
 use zolotarev_stationary::relaxation::{Partition, Sor};
 
-use crate::methods::is_quickly_surveyed;
-use crate::{Blocks, Error, Method, Options, SystemMatrix};
-
-/// A matrix in either storage that the relaxations run on.
-#[derive(Clone, Copy)]
-pub(crate) enum Entries<'a, T> {
-    Stencil(&'a Stencil<T>),
-    Sparse(&'a SparseMatrix<T>),
-}
-
-impl<'a, T: Scalar> Entries<'a, T> {
-    pub(super) fn matrix(self) -> &'a dyn Matrix<T> {
-        match self {
-            Self::Stencil(stencil) => stencil,
-            Self::Sparse(sparse) => sparse,
-        }
-    }
-
-    /// The lines along `axis`, or the points. A sparse matrix has only points.
-    pub(super) fn blocks(self, axis: Option<Axis>) -> Result<Partition<'a, T>, Error> {
-        Ok(match (self, axis) {
-            (Self::Stencil(stencil), Some(axis)) => Partition::lines(stencil, axis),
-            (Self::Stencil(stencil), None) => Partition::points(stencil),
-            (Self::Sparse(sparse), _) => Partition::sparse(sparse),
-        }?)
-    }
-}
+use super::BLOCKS;
+use crate::methods::direct;
+use crate::methods::shared::{ELLIPSE, OMEGA, OMEGAS, is_quickly_surveyed, surveyed};
+use crate::{Blocks, Description, Error, Method, Parameters, Task};
 
 #[derive(Clone, Copy)]
 pub(super) struct Division<'a, T: Scalar> {
-    pub(super) matrix: &'a SystemMatrix<'a, T>,
+    pub(super) task: &'a Task<'a, T>,
     /// The direction of the lines; `None` for points.
     pub(super) axis: Option<Axis>,
 }
 
 impl<'a, T: Scalar> Division<'a, T> {
     /// The divisions to compare, the likeliest first. There are several only if that is cheap.
-    pub(super) fn candidates(
-        method: Method,
-        matrix: &'a SystemMatrix<'a, T>,
-        options: &Options,
-    ) -> Result<Vec<Self>, Error> {
+    pub(super) fn candidates(task: &'a Task<'a, T>) -> Result<Vec<Self>, Error> {
+        let Task { matrix, options, method, .. } = *task;
         let has_planes = matrix.shape().is_some_and(|shape| shape.dimensions() > 1);
-        let (blocks, or_points) = match (options.blocks, method) {
+        let (blocks, or_points) = match (options.get(&BLOCKS), method) {
             (Some(blocks), _) => (blocks, false),
             (None, Method::LineSor) => (Blocks::Lines, false),
             (None, Method::Msor | Method::TwoStep) if has_planes => (Blocks::Lines, true),
             (None, _) => (Blocks::Points, false),
         };
-        let division = |axis| Self { matrix, axis };
+        let division = |axis| Self { task, axis };
         if blocks == Blocks::Points {
             return Ok(vec![division(None)]);
         }
@@ -65,9 +44,9 @@ impl<'a, T: Scalar> Division<'a, T> {
                 false => Err(Error::InvalidOption { option: "lines", fault }),
             };
         }
-        let mut list = vec![division(Some(strongest_axis(stencil)))];
-        let is_derived = options.omega.is_empty() && options.ellipse.is_none();
-        if is_derived && matrix.separable().is_some() && is_quickly_surveyed(matrix) {
+        let mut list = vec![division(Some(theory::strongest_axis(stencil)))];
+        let is_derived = !(options.has(&OMEGA) || options.has(&OMEGAS) || options.has(&ELLIPSE));
+        if is_derived && matrix.separable().is_some() && is_quickly_surveyed(task) {
             let first = list[0].axis;
             let others = axes.iter().copied().map(Some).chain(or_points.then_some(None));
             list.extend(others.filter(|&axis| axis != first).map(division));
@@ -79,15 +58,15 @@ impl<'a, T: Scalar> Division<'a, T> {
         self.axis.map_or(Blocks::Points, Blocks::along)
     }
 
-    pub(super) fn entries(self) -> Entries<'a, T> {
-        match self.matrix.stencil() {
-            Some(stencil) => Entries::Stencil(stencil),
-            None => Entries::Sparse(self.matrix.sparse()),
-        }
+    pub(super) fn entries(self) -> Result<Entries<'a, T>, Error> {
+        let matrix = self.task.matrix;
+        matrix
+            .stencil()
+            .map_or_else(|| matrix.sparse().map(Entries::Sparse), |a| Ok(Entries::Stencil(a)))
     }
 
     pub(super) fn blocks(self) -> Result<Partition<'a, T>, Error> {
-        self.entries().blocks(self.axis)
+        Ok(self.entries()?.blocks(self.axis)?)
     }
 
     /// The numbers of red and of black unknowns, or the reason why the matrix is not two-cyclic.
@@ -100,36 +79,58 @@ impl<'a, T: Scalar> Division<'a, T> {
         self.is_consistently_ordered() || self.colour_sizes().is_ok()
     }
 
-    /// Whether Young's theory holds for the natural order: on a grid, if each coupling between two
-    /// blocks crosses one axis, and none of those closes into a ring.
+    /// Whether Young's theory holds for the natural order.
     pub(super) fn is_consistently_ordered(self) -> bool {
-        let Some(stencil) = self.matrix.stencil() else {
-            return self
-                .matrix
-                .sparse()
-                .entries()
-                .all(|(row, column, _)| row.abs_diff(column) <= 1);
-        };
-        let across =
-            |shape: Shape| shape.axes().iter().filter(move |&&axis| Some(axis) != self.axis);
-        let shape = stencil.shape();
-        let is_simple = |(offset, plane): ([i8; 3], &[T])| {
-            across(shape).filter(|axis| offset[axis.index()] != 0).count() <= 1
-                || plane.iter().all(|&entry| entry == T::ZERO)
-        };
-        !across(shape).any(|&axis| shape.is_periodic(axis))
-            && (stencil.pattern() == Pattern::Star || stencil.planes().all(is_simple))
+        self.entries().is_ok_and(|entries| match entries {
+            Entries::Stencil(stencil) => theory::is_consistently_ordered(stencil, self.axis),
+            Entries::Sparse(a) => a.entries().all(|(row, column, _)| row.abs_diff(column) <= 1),
+        })
     }
-}
 
-/// The axis with the largest couplings, relative to the diagonal; the first of equals.
-fn strongest_axis<T: Scalar>(stencil: &Stencil<T>) -> Axis {
-    let strength = |axis: Axis| -> f64 {
-        let [before, after] = stencil.couplings(axis);
-        let shares = (before.iter().zip(after).zip(stencil.centre()))
-            .map(|((before, after), centre)| (before.abs() + after.abs()) / centre.abs());
-        shares.filter(|share| share.is_finite()).sum()
-    };
-    let strengths = stencil.shape().axes().iter().map(|&axis| (axis, strength(axis)));
-    strengths.fold((Axis::X, 0.0), |best, next| if next.1 > 1.01 * best.1 { next } else { best }).0
+    /// A region for the eigenvalues of `B`. That of a singular matrix leaves out 1.
+    pub(super) fn spectrum(self) -> Result<&'a Region, Error> {
+        let matrix = self.task.matrix;
+        let on_grid = |stencil: &Stencil<T>| match self.axis {
+            Some(axis) => jacobi::lines(stencil, axis),
+            None => jacobi::points(stencil),
+        };
+        surveyed(&matrix.surveys().jacobi[self.axis.map_or(3, Axis::index)], || {
+            let _span = tracing::debug_span!("jacobi_spectrum", blocks = %self.name()).entered();
+            let regular = matrix.separable().filter(|_| !self.task.is_singular());
+            let proven = regular.and_then(|operator| match self.axis {
+                Some(axis) => jacobi::separable_lines(operator, axis).ok(),
+                None => jacobi::separable_points(operator).ok(),
+            });
+            let estimate = match (proven, matrix.stencil()) {
+                (Some(region), _) => return Ok(region.into_inner()),
+                (_, Some(stencil)) if self.task.is_singular() => on_grid(&held(stencil)?),
+                (_, Some(stencil)) => on_grid(stencil),
+                (_, None) => jacobi::points(&*direct::regular(self.task)?),
+            };
+            Ok(estimate?.into_inner())
+        })
+    }
+
+    /// The same, if a factor has to be `derived` from it or a rate is cheap to predict.
+    pub(super) fn spectrum_if(self, derived: bool) -> Result<Option<&'a Region>, Error> {
+        let predicts = !self.task.purpose.preconditions() && is_quickly_surveyed(self.task);
+        if derived {
+            self.spectrum().map(Some)
+        } else {
+            Ok(predicts.then(|| self.spectrum().ok()).flatten())
+        }
+    }
+
+    /// A description with the region behind its `factor`. That of a singular matrix is too rough to
+    /// predict from.
+    pub(super) fn describe(
+        self,
+        parameters: Parameters,
+        jacobi: Option<&Region>,
+        factor: Option<f64>,
+    ) -> Description {
+        let parameters =
+            Parameters { regions: jacobi.into_iter().cloned().collect(), ..parameters };
+        Description::asymptotic(parameters, factor.filter(|_| !self.task.is_singular()))
+    }
 }

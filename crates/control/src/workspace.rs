@@ -1,0 +1,98 @@
+//! The way between the system as given and its normal form, with the vectors that it takes.
+
+use zolotarev_core::{Operator, Scalar};
+use zolotarev_kernels::{vector, zeros};
+use zolotarev_normal::{Entries, Imbalance, NormalForm, accurate_residual};
+
+/// The system as the caller gave it.
+#[derive(Clone, Copy)]
+pub struct Given<'g, T: Scalar> {
+    pub operator: &'g dyn Operator<T>,
+    /// Its entries and its normal form, unless it is matrix-free. The form may have been found from a
+    /// simpler storage of them.
+    pub entries: Option<Entries<'g, T>>,
+    pub form: Option<(&'g NormalForm<T>, Entries<'g, T>)>,
+    pub normal_order: usize,
+}
+
+impl<'g, T: Scalar> Given<'g, T> {
+    /// The normal form, unless vectors can go to a method as they are.
+    pub(crate) fn map(&self) -> Option<(&'g NormalForm<T>, Entries<'g, T>)> {
+        self.form.filter(|(form, _)| !form.is_identity())
+    }
+}
+
+/// Vectors that a solve keeps for the next. Each is allocated when it is first needed.
+#[derive(Debug, Default)]
+pub struct Workspace<T> {
+    /// The right-hand side and the solution of the normal system.
+    pub(crate) rhs: Vec<T>,
+    pub(crate) x: Vec<T>,
+    /// A residual and a correction in the given one.
+    pub(crate) residual: Vec<T>,
+    correction: Vec<T>,
+    /// A right-hand side whose imbalance is removed.
+    pub(crate) balanced: Vec<T>,
+}
+
+impl<T: Scalar> Workspace<T> {
+    /// `z ≈ A⁻¹ r`, by the same for the normal form.
+    pub fn precondition(
+        &mut self,
+        given: Given<'_, T>,
+        r: &[T],
+        z: &mut [T],
+        inverse: impl FnOnce(&[T], &mut [T]),
+    ) {
+        let Some((form, entries)) = given.map() else { return inverse(r, z) };
+        self.reduce(given, r);
+        inverse(&self.rhs, &mut self.x);
+        form.expand(entries, r, &self.x, z);
+    }
+
+    /// Makes `b` the right-hand side of the normal system, if that is another system.
+    pub(crate) fn reduce(&mut self, given: Given<'_, T>, b: &[T]) -> Vec<Imbalance> {
+        let Some((form, entries)) = given.map() else { return Vec::new() };
+        sized(&mut self.x, given.normal_order);
+        form.reduce(entries, b, sized(&mut self.rhs, given.normal_order))
+    }
+
+    /// Makes the residual of `u`, in twice the precision, the right-hand side of the normal system.
+    pub(crate) fn reduce_residual(&mut self, given: Given<'_, T>, b: &[T], u: &[T]) {
+        let (r, rhs) =
+            (sized(&mut self.residual, b.len()), sized(&mut self.rhs, given.normal_order));
+        sized(&mut self.x, given.normal_order);
+        match given.entries {
+            Some(entries) => accurate_residual(entries, b, u, r),
+            None => given.operator.residual(b, u, r),
+        }
+        match given.map() {
+            Some((form, entries)) => drop(form.reduce(entries, r, rhs)),
+            None => vector::copy(r, rhs),
+        }
+    }
+
+    /// The correction of `u` that the solution of that system stands for.
+    pub(crate) fn expand_correction(&mut self, given: Given<'_, T>) -> &[T] {
+        let Some((form, entries)) = given.map() else { return &self.x };
+        form.expand(
+            entries,
+            &self.residual,
+            &self.x,
+            sized(&mut self.correction, self.residual.len()),
+        );
+        &self.correction
+    }
+}
+
+pub(crate) fn sized<T: Scalar>(vector: &mut Vec<T>, order: usize) -> &mut [T] {
+    if vector.len() != order {
+        *vector = zeros(order);
+    }
+    vector
+}
+
+/// `‖x‖ / ‖y‖`, which is 0 if both are.
+pub fn relative<T: Scalar>(a: &dyn Operator<T>, x: &[T], y: &[T]) -> f64 {
+    a.space().norm(x) / a.space().norm(y).max(f64::MIN_POSITIVE)
+}

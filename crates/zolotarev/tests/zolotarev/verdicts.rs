@@ -1,0 +1,230 @@
+//! What converged promises: on heavy rows, sealed rooms, the rounding floor and other tolerances.
+
+use zolotarev::core::{Matrix, Operator};
+use zolotarev::{Method, Options, Reference, Report, Solver, SparseMatrix, Start, Status, solve};
+
+use crate::checker::*;
+use crate::gallery::*;
+
+fn rim(n: usize) -> impl Fn(usize) -> bool + Copy {
+    move |node| [node % n, node / n].iter().any(|&at| at == 0 || at == n - 1)
+}
+
+fn insulated(extents: &[usize]) -> SparseMatrix<f64> {
+    smooth(grid(extents), Walls::Neumann).to_sparse()
+}
+
+/// Couplings of this size inside, identity rows on the rim, and the answer.
+fn framed(n: usize, size: f64) -> (SparseMatrix<f64>, Vec<f64>, Vec<f64>) {
+    let a = poisson(&[n, n])
+        .to_sparse()
+        .map(|i, j, a| if rim(n)(i) { f64::from(i == j) } else { size * a });
+    let exact =
+        Vec::from_iter((0..n * n).map(|node| 0.1 * (node % n) as f64 + (node / n) as f64 / 7.0));
+    let b = (0..n * n).map(|node| if rim(n)(node) { exact[node] } else { 0.0 }).collect();
+    (a, b, exact)
+}
+
+fn answer(a: &SparseMatrix<f64>, b: &[f64], options: &Options) -> (Vec<f64>, Report) {
+    solve(a, b, options).map(|found| (found.values.to_vec(), found.report)).unwrap()
+}
+
+fn has_note(report: &Report, words: &str) -> bool {
+    report.notes.iter().any(|note| note.contains(words))
+}
+
+#[test]
+fn a_penalty_hides_no_error_from_any_method() {
+    for penalty in [1e3, 1e6, 1e12, 1e30] {
+        let weight = |node: usize| if rim(9)(node) { penalty } else { 0.0 };
+        let a = insulated(&[9, 9]).map(|i, j, a| if i == j { a + weight(i) } else { a });
+        let b = Vec::from_iter((0..81).map(weight));
+        for method in solvers() {
+            let (u, report) = answer(&a, &b, &using(method));
+            assert!(
+                report.is_converged() && distance(&u, &[1.0; 81]) < 1e-6,
+                "{penalty:e}: {report:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn factors_on_the_rows_change_neither_answer_nor_method_nor_count() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for a in [
+        poisson(&[60, 50]),
+        inclusions(60),
+        vortex(60, 0.5),
+        starke(60, 0.3),
+        poisson(&[14, 13, 12]),
+    ] {
+        let (a, b) = (a.to_sparse(), random::<f64>(3, a.order()));
+        let (expected, plain) = answer(&a, &b, &Options::default());
+        let random = Vec::from_iter(
+            b.iter().map(|_| 10f64.powf(12.0 * rng.f64() - 6.0) * f64::from(2 * rng.i8(0..2) - 1)),
+        );
+        for factors in [random, a.main_diagonal().iter().map(|entry| entry.recip()).collect()] {
+            let b = Vec::from_iter(b.iter().zip(&factors).map(|(b, factor)| b * factor));
+            let (u, scaled) = answer(&a.map(|i, _, a| factors[i] * a), &b, &Options::default());
+            let counts = [plain.iterations, scaled.iterations];
+            assert!(scaled.is_converged() && scaled.method == plain.method, "{scaled:?}");
+            assert!(counts[0].abs_diff(counts[1]) <= 4, "{}: {counts:?}", plain.method);
+            assert!(distance(&u, &expected) < 1e-6 * distance(&expected, &vec![0.0; u.len()]));
+        }
+    }
+}
+
+#[test]
+fn the_default_tolerance_yields_to_rounding_and_a_given_one_advises() {
+    let (a, b, exact) = framed(20, 1e10);
+    let (u, report) = answer(&a, &b, &Options::default());
+    assert!(report.is_converged() && distance(&u, &exact) < 1e-10 && has_note(&report, "yielded"));
+    assert!(1e-8 < report.relative_residual && report.relative_residual <= report.tolerance);
+
+    for method in [Method::Auto, Method::Multigrid, Method::Direct, Method::Cg] {
+        let (_, strict) = answer(&a, &b, &using(method).with_stopping(within(1e-8, 10_000)));
+        assert_eq!((strict.status, strict.tolerance), (Status::Stagnated, 1e-8), "{method}");
+        let advised = strict.notes[0].split("ask for ").nth(1).unwrap().trim_end_matches('.');
+        let followed = using(method).with_stopping(within(advised.parse().unwrap(), 10_000));
+        assert!(answer(&a, &b, &followed).1.is_converged(), "{method}: {advised}");
+    }
+}
+
+/// Two sealed rooms of 12 and 20 cells, and a solid cell with an empty row between them.
+fn rooms() -> SparseMatrix<f64> {
+    let second =
+        insulated(&[5, 4]).entries().map(|(i, j, a)| (i + 13, j + 13, a)).collect::<Vec<_>>();
+    SparseMatrix::from_triplets(33, &Vec::from_iter(insulated(&[4, 3]).entries().chain(second)))
+        .unwrap()
+}
+
+#[test]
+fn each_room_has_its_own_mean_and_its_own_balance() {
+    let (a, mut exact) = (rooms(), random::<f64>(2, 33));
+    for room in [0..12, 12..13, 13..33] {
+        let mean = exact[room.clone()].iter().sum::<f64>() / room.len() as f64;
+        exact[room].iter_mut().for_each(|value| *value -= mean);
+    }
+    let mut b = product(&a, &exact);
+    for method in [Method::Auto, Method::Direct, Method::Ilu0, Method::Sor, Method::Cg] {
+        let (u, report) = answer(&a, &b, &using(method));
+        assert!(report.is_converged() && distance(&u, &exact) < 1e-6, "{report:?}");
+    }
+
+    // What one room gains the other loses, so the whole would balance.
+    b[..12].iter_mut().for_each(|b| *b += 1e-4 / 12.0);
+    b[13..].iter_mut().for_each(|b| *b -= 1e-4 / 20.0);
+    for options in [Options::default(), Options::default().with_remove_imbalance(1e-7)] {
+        let (_, report) = answer(&a, &b, &options);
+        assert!(
+            report.status == Status::Incompatible && has_note(&report, "12 unknowns"),
+            "{report:?}"
+        );
+    }
+    let (u, report) = answer(&a, &b, &Options::default().with_remove_imbalance(1e-3));
+    assert!(report.is_converged() && has_note(&report, "removed") && distance(&u, &exact) < 1e-6);
+}
+
+#[test]
+fn a_closed_box_with_a_strong_flow_is_solved_by_multigrid_and_knows_its_range() {
+    let swirl =
+        |[x, y, _]: [f64; 3], axis: usize| [1.0, 0.9 * [2.0 * y - 1.0, 1.0 - 2.0 * x][axis]];
+    let a = assemble(grid(&[90, 90]), Walls::Neumann, 0.0, swirl).to_sparse();
+    let mut exact = random::<f64>(6, a.order());
+    let mean = exact.iter().sum::<f64>() / a.order() as f64;
+    exact.iter_mut().for_each(|value| *value -= mean);
+    let (u, report) = answer(&a, &product(&a, &exact), &Options::default());
+    assert!(report.is_converged() && distance(&u, &exact) < 1e-5, "{report:?}");
+    assert!(report.method == Method::Multigrid && report.abandoned.is_empty(), "{report:?}");
+    assert_eq!(
+        answer(&a, &vec![1.0; a.order()], &Options::default()).1.status,
+        Status::Incompatible
+    );
+}
+
+#[test]
+fn a_balanced_system_that_stalls_near_rounding_is_not_incompatible() {
+    let a = assemble(torus(&[80, 80]), Walls::Neumann, 0.0, |[x, y, _], _| {
+        [if (19.0 * x).sin() * (19.0 * y).sin() > 0.4 { 1e7 } else { 1.0 }, 0.0]
+    });
+    let b = Vec::from_iter(
+        (0..6400).map(|node| (f64::from(node % 80) * std::f64::consts::TAU / 80.0).cos()),
+    );
+    let strict = solve(&a, &b, &Options::default().with_stopping(within(1e-12, 10_000))).unwrap();
+    assert_eq!(strict.report.status, Status::Stagnated);
+    assert!(solve(&a, &b, &Options::default()).unwrap().report.is_converged());
+}
+
+#[test]
+fn a_good_guess_is_noted_and_can_be_improved_on() {
+    // One step of the heat equation changes a temperature of 1500 by 1e-6.
+    let a = assemble(grid(&[30, 30]), Walls::Neumann, 1.0, |[x, y, _], _| [1.0 + x * y, 0.0]);
+    let change = Vec::from_iter(random::<f64>(8, 900).iter().map(|value| 1e-6 * value));
+    let exact = Vec::from_iter(change.iter().map(|change| 1500.0 + change));
+    let from_guess = |options: Options| {
+        let mut u = vec![1500.0; 900];
+        let report = Solver::new(&a, &options)
+            .unwrap()
+            .solve(&product(&a, &exact), &mut u, Start::Guess)
+            .unwrap();
+        assert!(
+            report.is_converged() && report.relative_residual <= report.tolerance,
+            "{report:?}"
+        );
+        (distance(&u, &exact), report)
+    };
+    let (_, idle) = from_guess(Options::default());
+    assert!(idle.iterations == 0 && has_note(&idle, "first residual"));
+    let relative = Options::default().with_relative_to(Reference::FirstResidual);
+    assert!(from_guess(relative.clone().with_stopping(within(1e-3, 100))).0 < 1e-8);
+    assert!(from_guess(relative).0 < 1e-11);
+    assert!(from_guess(Options::default().with_atol(1e-8)).0 < 1e-8);
+}
+
+#[test]
+fn an_absolute_tolerance_stops_at_that_norm() {
+    let (a, b) = (smooth(grid(&[30, 30]), Walls::Dirichlet), [1e3; 900]);
+    let norm = |options: Options| {
+        let report = solve(&a, &b, &options).unwrap().report;
+        assert!(report.is_converged());
+        3e4 * report.relative_residual
+    };
+    let sor = || using(Method::Sor);
+    assert!((0.3..=1.0).contains(&norm(sor().with_atol(1.0))));
+    assert!(norm(sor().with_atol(1e-6)) <= 1e-6);
+    assert!((9.0..=30.0).contains(&norm(sor().with_atol(1e-6).with_stopping(within(1e-3, 999)))));
+}
+
+#[test]
+fn the_error_is_estimated_under_every_method() {
+    let a = smooth(grid(&[24, 20]), Walls::Dirichlet);
+    let exact = random::<f64>(9, a.order());
+    let size = |values: &mut dyn Iterator<Item = f64>| values.fold(0.0, f64::hypot);
+    for method in solvers().filter(|&method| method != Method::Direct) {
+        let (u, report) =
+            run(&a, &product(&a, &exact), &using(method).with_stopping(within(1e-6, 10_000)))
+                .unwrap();
+        let error =
+            size(&mut u.iter().zip(&exact).map(|(u, x)| u - x)) / size(&mut exact.iter().copied());
+        let ratio = report.estimated_error.unwrap() / error;
+        assert!((1.0 / 30.0..30.0).contains(&ratio), "{method}: {ratio}");
+    }
+}
+
+#[test]
+fn a_given_restart_is_kept_and_a_refusal_names_what_was_tried() {
+    let a = shuffled(&convection(&[80, 80], [0.3, 0.2, 0.0]));
+    let restart = |options| solved(&a, &options).parameters.restart;
+    assert_eq!(
+        [Options::default(), Options::default().with_restart(30)].map(restart),
+        [Some(20), Some(30)]
+    );
+
+    let singular = dense(3, |i, j| [[0.0, 1.0, 2.0], [0.0, 2.0, 4.0], [1.0, 0.0, 0.0]][i][j]);
+    let report = Solver::try_new(&singular, &Options::default()).unwrap_err().report.unwrap();
+    assert!(report.method != Method::Auto && !report.abandoned.is_empty(), "{report:?}");
+    assert!(
+        Solver::try_new(&singular, &Options::default().with_fill(1)).unwrap_err().report.is_none()
+    );
+}
