@@ -4,9 +4,9 @@ use zolotarev_kernels::internal::threads::for_each_chunk;
 use zolotarev_kernels::zeros;
 
 use crate::hierarchy::Hierarchy;
-use crate::level::Layout;
+use crate::level::{LANES, Layout};
 use crate::numbering::{ALONE, Numbering, Survey};
-use crate::parallel::{fill, map, ranges};
+use crate::parallel::{fill, map, take};
 use crate::real::{Real, unit_scale};
 use crate::source::Source;
 use crate::{AmgOptions, Error};
@@ -15,7 +15,7 @@ use crate::{AmgOptions, Error};
 const NEGATED: u32 = 1 << 31;
 
 /// The numbers of one task that copies a vector.
-const TASK: usize = 1 << 13;
+const TASK: usize = 1 << 14;
 
 /// A residual whose largest entry lies within this factor of 1 needs no scaling.
 const SAFE_SIZE: f64 = (1_u64 << 40) as f64;
@@ -98,16 +98,29 @@ impl<F: Real> Solver<F> {
     /// Makes `scale` times one part of `r` the finest right-hand side, and returns its largest size
     /// before scaling.
     fn load<const PARTS: usize>(&mut self, r: &[[f64; PARTS]], part: usize, scale: f64) -> f64 {
-        let b = self.hierarchy.vectors().b.as_flattened_mut();
-        let sizes = map(ranges(b.len(), TASK).zip(b.chunks_mut(TASK)), |(positions, b)| {
+        // A task takes its share of each colour, since those read the same stretch of `r`.
+        let colours = self.hierarchy.layout().colours.clone();
+        let mut rest = &mut self.hierarchy.vectors().b[..];
+        let count = (rest.len() * LANES).div_ceil(TASK);
+        let mut tasks = Vec::from_iter((0..count).map(|_| Vec::with_capacity(colours.len())));
+        for colour in colours {
+            let bound = |task: usize| colour.start + colour.len() * task / count;
+            for (task, shares) in tasks.iter_mut().enumerate() {
+                shares.push((bound(task), take(&mut rest, bound(task + 1) - bound(task))));
+            }
+        }
+        let sizes = map(tasks.into_iter(), |shares| {
             // The bits of a size are in its order, and integers compare faster.
             let mut largest = 0;
-            for (b, &source) in b.iter_mut().zip(&self.sources[positions]) {
-                let value = r[(source & !NEGATED) as usize][part];
-                largest = largest.max(value.abs().to_bits());
-                *b = F::of(
-                    scale * f64::from_bits(value.to_bits() ^ u64::from(source & NEGATED) << 32),
-                );
+            for (first, b) in shares {
+                for (b, &source) in
+                    b.as_flattened_mut().iter_mut().zip(&self.sources[first * LANES..])
+                {
+                    let value = r[(source & !NEGATED) as usize][part];
+                    largest = largest.max(value.abs().to_bits());
+                    let sign = u64::from(source & NEGATED) << 32;
+                    *b = F::of(scale * f64::from_bits(value.to_bits() ^ sign));
+                }
             }
             largest
         });

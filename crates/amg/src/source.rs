@@ -94,7 +94,11 @@ impl<'a> Source<'a> {
                     columns.iter().zip(values).any(|(&at, &value)| at != row && value != 0.0);
                 (if is_stored { values[before] } else { 0.0 }, is_coupled)
             }
-            Storage::Stencil { is_periodic: false, planes, .. } if self.parts == 1 => {
+            // Around a ring of one or two nodes, couplings add up.
+            Storage::Stencil { shape, is_periodic, planes }
+                if self.parts == 1
+                    && !(*is_periodic && shape.axes().iter().any(|&a| shape.extent(a) < 3)) =>
+            {
                 (planes[0].values[row], planes[1..].iter().any(|plane| plane.values[row] != 0.0))
             }
             _ => {

@@ -3,6 +3,7 @@
 use zolotarev_core::{Monitor, Operator, Outcome, Preconditioner, Scalar, Status, Stopping};
 use zolotarev_kernels::vector;
 use zolotarev_krylov::{self as krylov, Krylov};
+use zolotarev_stationary::internal::last_residual;
 use zolotarev_stationary::{self as stationary, Driver, Step};
 
 use crate::workspace::sized;
@@ -19,6 +20,14 @@ pub enum Outer<T> {
 const REFINEMENTS: usize = 10;
 
 impl<T: Scalar> Outer<T> {
+    /// The residual of the latest run, if it converged after some steps and the vector is at hand.
+    pub fn residual(&self) -> Option<&[T]> {
+        match self {
+            Self::Driver(driver) | Self::Refinement(driver) => Some(last_residual(driver)),
+            Self::Krylov(..) => None,
+        }
+    }
+
     /// Solves from the guess in `u`, or else from zero.
     pub fn run<E: From<krylov::Error> + From<stationary::Error>>(
         &mut self,

@@ -8,8 +8,11 @@ use zolotarev_core::internal::attainable_tolerance;
 use zolotarev_core::{Operator, Outcome, Scalar, Status, Stopping};
 use zolotarev_kernels::vector;
 use zolotarev_normal::Imbalance;
+use zolotarev_normal::internal::{Hidden, contrast};
 use zolotarev_stationary::internal::rounding_floor;
 
+use crate::goal::{Goal, Residuals, Target};
+use crate::notes;
 use crate::watch::Log;
 use crate::workspace::{Given, Workspace, relative, sized};
 
@@ -17,24 +20,22 @@ use crate::workspace::{Given, Workspace, relative, sized};
 /// times the tolerance.
 const ERROR_MARGIN: f64 = 30.0;
 
+/// A residual times the matrix's contrast is about the most that weak links can hide. Up to this, they
+/// are not looked for.
+const HARMLESS: f64 = 1e-5;
+
+/// From this contrast on, rounding may have cut the weak links.
+const EXTREME: f64 = 1e11;
+
+/// Under a given tolerance, only an error of this size behind weak links is corrected.
+const GROSS: f64 = 1e-3;
+
 /// A correction is asked for this share of what is lacking, and for one digit at least.
 const ROOM: f64 = 0.3;
 const DIGIT: f64 = 0.1;
 
 /// A residual within this factor of the rounding floor is as small as any method will make it.
 const FLOOR_MARGIN: f64 = 10.0;
-
-/// What counts as solved.
-#[derive(Clone, Copy, Debug)]
-pub struct Goal {
-    pub stopping: Stopping,
-    /// Whether the relative tolerance was given, and is not the default.
-    pub is_given: bool,
-    pub absolute: Option<f64>,
-    pub is_relative_to_guess: bool,
-    /// The share of a floating part's sources up to which an imbalance is removed.
-    pub removable: Option<f64>,
-}
 
 /// What solves the normal system.
 pub trait NormalSolver<T> {
@@ -53,6 +54,12 @@ pub trait NormalSolver<T> {
 
     /// Whether one step is exact but for rounding, and a second costs little beside the set-up.
     fn is_exact(&self) -> bool;
+
+    /// Whether the error behind a weak link falls with the rest.
+    fn sees_weak_links(&self) -> bool;
+
+    /// See [`Outer::residual`](crate::outer::Outer::residual).
+    fn residual(&self) -> Option<&[T]>;
 
     /// One step from zero.
     fn step(&mut self, b: &[T], x: &mut [T]);
@@ -83,13 +90,6 @@ pub struct Verdict {
     pub notes: Vec<String>,
 }
 
-/// The relative residual as the rows are written, and the larger of that and the equilibrated one.
-#[derive(Clone, Copy)]
-struct Residuals {
-    given: f64,
-    worst: f64,
-}
-
 /// Solves the `given` system `A u = b` by way of its normal form, from the guess in `u` if `has_guess`.
 pub fn solve<T: Scalar, S: NormalSolver<T>>(
     given: Given<'_, T>,
@@ -108,10 +108,14 @@ pub fn solve<T: Scalar, S: NormalSolver<T>>(
         form.remove_imbalance(&std::mem::take(&mut imbalances), &mut balanced);
         b = &balanced;
     }
-    let mut trial = Trial { given, solver, goal, b, u, work, log };
-    let tolerance = trial.tolerance(has_guess);
-    let ending = trial.first_run(has_guess, tolerance)?;
-    let mut verdict = trial.judge(ending, tolerance, &imbalances)?;
+    let b_norm = goal.absolute.map_or(1.0, |_| given.operator.space().norm(b));
+    let target = Target { goal, reference: Residuals::ONE, b_norm };
+    let mut trial = Trial { given, solver, target, b, u, work, log };
+    if has_guess && goal.is_relative_to_guess {
+        trial.target.reference = trial.measure(None);
+    }
+    let ending = trial.first_run(has_guess)?;
+    let mut verdict = trial.judge(ending, &imbalances)?;
     work.balanced = balanced;
 
     let is_untouched = has_guess && log.iterations == 0 && verdict.relative_residual > 0.0;
@@ -123,20 +127,9 @@ pub fn solve<T: Scalar, S: NormalSolver<T>>(
     let note =
         |share| format!("An imbalance of up to {share:.1e} of a part's sources was removed.");
     verdict.notes.extend(removed.map(note));
-    verdict.notes.extend(given.form.filter(|_| verdict.status != Status::Incompatible).and_then(
-        |(form, _)| {
-            match form.floating().count() {
-                0 => None,
-                1 => Some(
-                    "The solutions differ by a constant; this is the one whose mean is zero."
-                        .to_owned(),
-                ),
-                parts => Some(format!(
-                    "{parts} parts are each free by a constant, and have a mean of zero."
-                )),
-            }
-        },
-    ));
+    let solved = given.form.filter(|_| verdict.status != Status::Incompatible);
+    verdict.notes.extend(solved.and_then(|(form, _)| notes::floating(form.floating().count())));
+    verdict.notes.extend(notes::undetermined(work.undetermined()));
     Ok(verdict)
 }
 
@@ -144,7 +137,7 @@ pub fn solve<T: Scalar, S: NormalSolver<T>>(
 struct Trial<'t, 'm, T: Scalar, S> {
     given: Given<'t, T>,
     solver: &'t mut S,
-    goal: Goal,
+    target: Target,
     b: &'t [T],
     u: &'t mut [T],
     work: &'t mut Workspace<T>,
@@ -152,27 +145,16 @@ struct Trial<'t, 'm, T: Scalar, S> {
 }
 
 impl<T: Scalar, S: NormalSolver<T>> Trial<'_, '_, T, S> {
-    /// The relative residual that the goal amounts to.
-    fn tolerance(&mut self, has_guess: bool) -> f64 {
-        let (a, mut tolerance) = (self.given.operator, self.goal.stopping.tolerance());
-        if has_guess && self.goal.is_relative_to_guess {
-            let r = sized(&mut self.work.residual, self.b.len());
-            a.residual(self.b, self.u, r);
-            tolerance *= relative(a, r, self.b);
-        }
-        let tolerance = match self.goal.absolute.map(|norm| norm / a.space().norm(self.b)) {
-            Some(absolute) if !self.goal.is_given => absolute,
-            absolute => tolerance.max(absolute.unwrap_or(0.0)),
-        };
-        tolerance.min(f64::MAX)
-    }
-
     fn stopping(&self, tolerance: f64) -> Stopping {
         let within = Stopping::new(tolerance.clamp(f64::MIN_POSITIVE, 1f64.next_down()));
-        within.unwrap_or_default().with_max_iterations(self.goal.stopping.max_iterations())
+        within.unwrap_or_default().with_max_iterations(self.target.goal.stopping.max_iterations())
     }
 
-    fn first_run(&mut self, has_guess: bool, tolerance: f64) -> Result<Ending, S::Error> {
+    fn first_run(&mut self, has_guess: bool) -> Result<Ending, S::Error> {
+        let Residuals { given, even } = self.target.tolerance();
+        // A normal form that has taken out the scales is more like the equilibrated system.
+        let is_rescaled = self.given.map().and(self.given.uneven()).is_some();
+        let tolerance = if is_rescaled { even } else { given.min(even) };
         let (stopping, Workspace { rhs, x, .. }) = (self.stopping(tolerance), &mut *self.work);
         let Some((form, entries)) = self.given.map() else {
             return self.solver.run(self.b, self.u, has_guess, stopping, self.log);
@@ -185,109 +167,138 @@ impl<T: Scalar, S: NormalSolver<T>> Trial<'_, '_, T, S> {
         Ok(ending)
     }
 
-    fn judge(
-        &mut self,
-        mut ending: Ending,
-        tolerance: f64,
-        imbalances: &[Imbalance],
-    ) -> Result<Verdict, S::Error> {
-        let is_strict = self.goal.is_given || self.goal.absolute.is_some();
+    fn judge(&mut self, mut ending: Ending, imbalances: &[Imbalance]) -> Result<Verdict, S::Error> {
+        let (tolerance, is_strict) = (self.target.tolerance(), self.target.is_strict());
         let is_mapped = self.given.map().is_some();
-        let mut now = self.measure((!is_mapped).then_some(ending.outcome.relative_residual));
+        let mut now = self.measure((!is_mapped).then_some(&ending.outcome));
         let mut error = self.probe(&ending.outcome).or(ending.outcome.estimated_error);
+        let (is_doubtful, mut hidden) = (self.may_hide(now), Hidden::default());
         let (observed_factor, mut is_at_floor) = (ending.observed_factor, ending.is_at_floor);
         let forced = imbalances.iter().fold(0.0, |sum: f64, part| sum.hypot(part.share_of_whole));
         // An error that rounding allows no less of is not lacking, whatever the tolerance.
-        let allowed = ERROR_MARGIN * tolerance.max(f64::EPSILON);
+        let allowed = ERROR_MARGIN * tolerance.even.max(f64::EPSILON);
+        let allowed_hidden = if is_strict { allowed.max(GROSS) } else { allowed };
         let (mut change, mut has_yielded, mut is_stalled) = (f64::INFINITY, false, false);
-        // Where rows differ much, a plateau casts doubt on the estimate, which a correction settles.
-        let is_uneven = self.given.form.is_some_and(|(form, _)| !form.is_equilibrated());
-        if is_uneven && !is_strict && !self.solver.is_exact() && self.log.has_plateau() {
-            error = error.map(|error| error.max(allowed * ROOM / DIGIT.powi(3)));
-        }
         let status = loop {
+            if is_doubtful {
+                hidden = self.work.hidden(self.given, self.b, self.u);
+            }
             let wrong = error.filter(|_| !is_strict).map_or(0.0, |error| error / allowed);
-            let lacking =
-                wrong.max(if now.worst > tolerance { now.worst / tolerance } else { 0.0 });
+            let (lacking, is_hiding) =
+                (wrong.max(now.over(tolerance)), hidden.error > allowed_hidden);
+            let is_met = now.over(tolerance) <= 1.0;
             match ending.outcome.status {
-                _ if lacking <= 1.0 && now.worst <= tolerance || has_yielded => {
+                _ if (lacking <= 1.0 && is_met || has_yielded) && !is_hiding => {
                     break Status::Converged;
                 }
-                _ if forced > tolerance => break Status::Incompatible,
+                _ if forced > tolerance.given => break Status::Incompatible,
                 Status::Converged | Status::Stagnated if is_stalled => break Status::Stagnated,
                 Status::Converged => {}
-                Status::Stagnated if now.given < 1.0 && (is_mapped || !is_strict) => {}
+                Status::Stagnated if now.given < 1.0 && (is_mapped || !is_strict || is_hiding) => {}
                 status => break status,
             }
             let (before, last_change) = (now, change);
-            (ending, change) = self.correct(now, ROOM / lacking)?;
+            let reduction = self.within_reach(now, ROOM / lacking);
+            let to_reveal = if is_hiding { ROOM * DIGIT * hidden.trace } else { 1.0 };
+            (ending, change) = self.correct(now, reduction.min(to_reveal))?;
             now = self.measure(None);
-            let (solved, has_fallen) = (&ending.outcome, now.worst < 0.5 * before.worst);
-            if solved.relative_residual <= DIGIT {
+            let has_fallen = now.over(tolerance) < 0.5 * before.over(tolerance);
+            let solved = Some(&ending.outcome).filter(|solved| solved.relative_residual <= DIGIT);
+            if let Some(solved) = solved {
                 let left = solved.estimated_error.unwrap_or(1.0).max(solved.relative_residual);
                 error = Some((change * left).max(0.5 * f64::EPSILON));
                 // The correction was found, and yet the residual stays: rounding `u` brings it back.
                 is_at_floor = !has_fallen;
-                has_yielded = !is_strict && is_at_floor && change <= self.goal.stopping.tolerance();
+                let is_slight = change <= self.target.goal.stopping.tolerance();
+                has_yielded = !is_strict && is_at_floor && is_slight;
             }
             let has_shrunk =
-                !is_strict && solved.relative_residual <= DIGIT && change < 0.5 * last_change;
+                (!is_strict || is_hiding) && solved.is_some() && change < 0.5 * last_change;
             is_stalled = !has_fallen && !has_shrunk;
             if (has_yielded || is_stalled)
-                && now.worst > tolerance
-                && imbalances.iter().any(|part| part.share_of_part > tolerance)
+                && now.over(tolerance) > 1.0
+                && imbalances.iter().any(|part| part.share_of_part > tolerance.even)
             {
                 break Status::Incompatible;
             }
         };
 
-        let (attainable, is_met) = (attainable_tolerance(now.worst), now.worst <= tolerance);
-        let note = match status {
-            Status::Converged if !is_met => Some(format!(
-                "Rounding keeps the residual at {:.1e}. A further correction changed the answer by \
-                 only {change:.0e}, so the default tolerance has yielded.",
-                now.worst
+        let (is_met, worst) = (now.over(tolerance) <= 1.0, now.worst());
+        let advice = self.target.advice(now).filter(|_| is_at_floor && status == Status::Stagnated);
+        let note = match (status, advice) {
+            (Status::Converged, _) if !is_met => Some(format!(
+                "Rounding keeps the residual at {worst:.1e}. A further correction changed the answer by \
+                 only {change:.0e}, so the default tolerance has yielded."
             )),
-            Status::Incompatible => Some(note_on_imbalance(imbalances)),
-            Status::Converged => None,
+            (Status::Incompatible, _) => Some(notes::incompatible(imbalances)),
+            (Status::Converged, _) => notes::tolerated(imbalances, tolerance.even.max(GROSS)),
+            _ if is_met && hidden.error > GROSS => Some(format!(
+                "The residual meets the tolerance, but weak links hide an error of about {:.0e} from \
+                 it, which this method has not removed.",
+                hidden.error
+            )),
             _ if is_met => Some(
                 "The residual meets the default tolerance, but the error seems far larger, and could \
                  not be reduced. Give a tolerance to accept the answer on its residual alone."
                     .to_owned(),
             ),
-            Status::Stagnated if is_at_floor && attainable < 1.0 => Some(format!(
+            (_, Some(advice)) => Some(format!(
                 "The tolerance is below what double precision can attain for this system, which is \
-                 about {:.1e}; ask for {attainable:.0e}.",
-                now.worst
+                 a relative residual of about {worst:.1e}; {advice}."
             )),
-            _ if now.given <= tolerance => Some(format!(
-                "Heavy rows hide the others: with their scales taken out, the residual is {:.1e}.",
-                now.worst
+            _ if now.given <= tolerance.given => Some(format!(
+                "Heavy rows hide the others: with their scales taken out, the residual is {worst:.1e}."
             )),
             _ => None,
         };
+        let is_yielding = status == Status::Converged && !is_met;
+        let error = error.into_iter().chain(is_doubtful.then_some(hidden.error)).reduce(f64::max);
         Ok(Verdict {
             status,
             relative_residual: now.given,
-            tolerance: if status == Status::Converged && !is_met { attainable } else { tolerance },
-            estimated_error: error.filter(|_| status != Status::Incompatible),
+            tolerance: tolerance.given.max(if is_yielding {
+                attainable_tolerance(worst)
+            } else {
+                0.0
+            }),
+            estimated_error: error
+                .filter(|_| status != Status::Incompatible && self.work.undetermined() == 0),
             observed_factor,
             notes: note.into_iter().collect(),
         })
     }
 
-    /// The residuals of `u`. The given one may be `known`.
-    fn measure(&mut self, known: Option<f64>) -> Residuals {
-        let Self { b, ref u, given: Given { operator: a, form, .. }, .. } = *self;
-        let uneven = form.filter(|(form, _)| !form.is_equilibrated());
-        if let (Some(given), None) = (known, uneven) {
-            return Residuals { given, worst: given };
+    /// The residuals of `u`, which may be the `known` outcome of a run on the given system.
+    fn measure(&mut self, known: Option<&Outcome>) -> Residuals {
+        let (a, b, u) = (self.given.operator, self.b, &*self.u);
+        let given = known.map(|outcome| outcome.relative_residual);
+        if let (Some(given), None) = (given, self.given.uneven()) {
+            return Residuals { given, even: given };
         }
-        let r = sized(&mut self.work.residual, b.len());
-        a.residual(b, u, r);
-        let given = known.unwrap_or_else(|| relative(a, r, b));
-        let even = uneven.map(|(form, entries)| form.equilibrated_residual(entries, b, u, r));
-        Residuals { given, worst: given.max(even.unwrap_or(0.0)) }
+        let kept = known.filter(|outcome| outcome.is_converged() && outcome.iterations > 0);
+        let r = kept.and(self.solver.residual()).unwrap_or_else(|| {
+            a.residual(b, u, sized(&mut self.work.residual, b.len()));
+            &self.work.residual
+        });
+        let given = given.unwrap_or_else(|| relative(a, r, b));
+        let even = self.given.uneven().map(|(form, a)| form.equilibrated_residual(a, b, u, r));
+        Residuals { given, even: even.unwrap_or(given) }
+    }
+
+    /// Whether an error that would be corrected could lie behind weak links, unseen by these residuals.
+    /// A stray weak link is common in a mesh, so under a given tolerance only whole rows count.
+    fn may_hide(&self, now: Residuals) -> bool {
+        let Some(contrast) = self.given.form.map(|(form, _)| contrast(form)) else { return false };
+        let residual = now.worst().max(f64::EPSILON);
+        match self.target.is_strict() {
+            _ if contrast.rows > EXTREME => true,
+            _ if self.solver.sees_weak_links() => false,
+            true => {
+                contrast.rows * residual * DIGIT
+                    > GROSS.max(ERROR_MARGIN * self.target.tolerance().even)
+            }
+            false => contrast.links * residual > HARMLESS,
+        }
     }
 
     /// The error after an exact method, whose one step tells nothing, from a second that is not taken.
@@ -299,14 +310,21 @@ impl<T: Scalar, S: NormalSolver<T>> Trial<'_, '_, T, S> {
         error.is_finite().then(|| error.max(0.5 * f64::EPSILON))
     }
 
+    /// A `reduction` of the residuals `now`, but not to far below the rounding floor.
+    fn within_reach(&self, now: Residuals, reduction: f64) -> f64 {
+        let a = self.given.operator;
+        match reduction < DIGIT.powi(3) && now.given >= now.even {
+            true => {
+                reduction.max(ROOM * rounding_floor(a, self.u) / a.space().norm(self.b) / now.given)
+            }
+            false => reduction,
+        }
+    }
+
     /// Solves for the error of `u` to the relative residual `reduction`, and takes it off. Returns how
     /// much that changed `u`.
-    fn correct(&mut self, now: Residuals, mut reduction: f64) -> Result<(Ending, f64), S::Error> {
+    fn correct(&mut self, now: Residuals, reduction: f64) -> Result<(Ending, f64), S::Error> {
         let a = self.given.operator;
-        if reduction < DIGIT.powi(3) && now.given == now.worst {
-            let floor = rounding_floor(a, self.u) / a.space().norm(self.b);
-            reduction = reduction.max(ROOM * floor / now.given);
-        }
         self.work.reduce_residual(self.given, self.b, self.u);
         self.log.scale = now.given;
         let stopping = self.stopping(reduction.min(ROOM * DIGIT));
@@ -316,27 +334,4 @@ impl<T: Scalar, S: NormalSolver<T>> Trial<'_, '_, T, S> {
         vector::add_scaled(T::ONE, correction, self.u);
         Ok((ending, relative(a, correction, self.u)))
     }
-}
-
-fn note_on_imbalance(imbalances: &[Imbalance]) -> String {
-    let worst = imbalances.iter().max_by(|a, b| a.share_of_whole.total_cmp(&b.share_of_whole));
-    let Imbalance { first, size, amount, share_of_part, .. } =
-        worst.expect("a part is out of balance");
-    let amount =
-        if amount.im == 0.0 { format!("{:.1e}", amount.re) } else { format!("{amount:.1e}") };
-    let fault = match size {
-        1 => format!("row {first}, counted from 0, is empty but has the right-hand side {amount}"),
-        _ => format!(
-            "in the part of {size} unknowns that begins with number {first}, counted from 0, they add \
-             up to {amount}, which is {share_of_part:.1e} of their size"
-        ),
-    };
-    let others = match imbalances.len() {
-        1 => String::new(),
-        count => format!(" That is the worst of {count}."),
-    };
-    format!(
-        "The system is singular, and its sources and boundary fluxes do not balance: {fault}.{others} \
-         Balance them, fix the solution somewhere, or give the option remove-imbalance."
-    )
 }

@@ -25,21 +25,6 @@ impl<'m> Log<'m> {
         (check.iteration > 0 || self.history.is_empty()).then_some(own)
     }
 
-    /// Whether the residual has stood nearly still for three iterations, though it fell on the whole.
-    /// That is how a Krylov method meets an isolated small eigenvalue, and there may be another.
-    pub(crate) fn has_plateau(&self) -> bool {
-        let fall = |from: &Progress, to: &Progress| {
-            (from.relative_residual / to.relative_residual).ln()
-                / (to.iteration - from.iteration) as f64
-        };
-        let Some((first, last)) = self.history.first().zip(self.history.last()) else {
-            return false;
-        };
-        let is_flat =
-            |checks: &[Progress]| fall(&checks[0], &checks[3]).abs() < 0.2 * fall(first, last);
-        self.history.windows(4).any(is_flat)
-    }
-
     pub fn append(&mut self, outcome: &Outcome) {
         let checks: Vec<_> = outcome.history.iter().filter_map(|&check| self.own(check)).collect();
         self.history.extend(checks);

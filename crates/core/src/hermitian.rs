@@ -1,6 +1,9 @@
 //! Whether a matrix is Hermitian to rounding: one rule, for each storage.
 
-use zolotarev_kernels::internal::vectorized;
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use zolotarev_kernels::internal::{prefetch, vectorized};
 
 use crate::internal::parallel::{self, ROWS_PER_TASK};
 use crate::internal::size_of;
@@ -78,14 +81,45 @@ impl<T: Scalar> SparseMatrix<T> {
     /// Whether the matrix is Hermitian but for rounding in its assembly: whether
     /// `|aᵢⱼ - conj(aⱼᵢ)| ≤ 1e-13 (|aᵢⱼ| + min(|aᵢᵢ|, |aⱼⱼ|))` everywhere.
     pub fn is_hermitian(&self) -> bool {
-        let row_holds = |i: usize| {
-            let (columns, values) = self.row(i);
-            columns.iter().zip(values).all(|(&j, &entry)| {
-                let opposite = self.get(j, i);
-                entry == opposite.conj()
-                    || mirrors(entry, opposite, [self.get(i, i), self.get(j, j)])
-            })
-        };
-        parallel::all(self.order(), ROWS_PER_TASK / 4, &|mut rows| rows.all(row_holds))
+        // Each pair is looked at from above the diagonal, unless some entry below has no partner.
+        let (order, grain) = (self.order(), ROWS_PER_TASK / 4);
+        let unpaired = |rows| self.mirrored_half(rows, Ordering::Greater);
+        unpaired(0..order.min(64)).is_some()
+            && parallel::reduce(0..order, grain, &unpaired, |a, b| Some(a? + b?)).is_some_and(
+                |left| {
+                    let holds = |rows| self.mirrored_half(rows, Ordering::Less).is_some();
+                    left == 0 || parallel::all(order, grain, &holds)
+                },
+            )
+    }
+
+    /// If the entries of `rows` on the diagonal and on one `side` of it mirror theirs, the number of
+    /// entries on the other side less the number of those mirror images that are stored.
+    fn mirrored_half(&self, rows: Range<usize>, side: Ordering) -> Option<isize> {
+        let (starts, columns, values) = (self.row_starts(), self.columns(), self.values());
+        let mut unpaired = 0;
+        for i in rows {
+            if i + 4 < self.order() {
+                // The rows of a mesh are too scattered for the processor to guess.
+                for &j in self.row(i + 4).0.iter().filter(|&&j| j.cmp(&(i + 4)) == side) {
+                    prefetch(columns.as_ptr().wrapping_add(starts[j]).cast::<[usize; 16]>());
+                    prefetch(values.as_ptr().wrapping_add(starts[j]).cast::<[f64; 16]>());
+                }
+            }
+            for (&j, &entry) in self.row(i).0.iter().zip(self.row(i).1) {
+                if j.cmp(&i) == side.reverse() {
+                    unpaired += 1;
+                } else if j != i || T::IS_COMPLEX {
+                    let (columns, values) = self.row(j);
+                    let stored = columns.binary_search(&i).ok().map(|at| values[at]);
+                    unpaired -= isize::from(stored.is_some() && j != i);
+                    let opposite = stored.unwrap_or(T::ZERO);
+                    let holds = mirrors(entry, opposite, [T::ZERO; 2])
+                        || mirrors(entry, opposite, [self.get(i, i), self.get(j, j)]);
+                    holds.then_some(())?;
+                }
+            }
+        }
+        Some(unpaired)
     }
 }

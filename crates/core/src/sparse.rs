@@ -2,7 +2,7 @@
 
 use ndarray::{AsArray, Ix2};
 use rayon::prelude::*;
-use zolotarev_kernels::internal::{collected, copied, fallibly, filled, push, threads};
+use zolotarev_kernels::internal::{collected, copied, fallibly, filled, prefetch, push, threads};
 use zolotarev_kernels::vector;
 
 use crate::internal::parallel;
@@ -250,6 +250,28 @@ impl<T: Scalar> SparseMatrix<T> {
         self.plus(T::from(0.5), T::from(-0.5), &self.adjoint())
     }
 
+    /// `y[row] = finish(row, (A x)[row])`.
+    fn product(&self, x: &[T], y: &mut [T], finish: impl Fn(usize, T) -> T + Sync) {
+        const ROWS_PER_TASK: usize = 4096;
+        /// The entries by which the two streams are fetched ahead, which short rows keep the processor
+        /// from doing.
+        const AHEAD: usize = 256;
+        assert!(x.len() == self.order() && y.len() == self.order());
+        let task = |chunk: usize, y: &mut [T]| {
+            for (row, y) in (chunk * ROWS_PER_TASK..).zip(y) {
+                let (columns, values) = self.row(row);
+                prefetch(columns.as_ptr().wrapping_add(AHEAD).cast::<[usize; 16]>());
+                prefetch(values.as_ptr().wrapping_add(AHEAD).cast::<[T; 16]>());
+                let terms = columns.iter().zip(values).map(|(&column, &value)| value * x[column]);
+                *y = finish(row, terms.sum());
+            }
+        };
+        match y.len() < 4 * ROWS_PER_TASK {
+            true => task(0, y),
+            false => threads::for_each_chunk(y, ROWS_PER_TASK, &task),
+        }
+    }
+
     fn plus(&self, a: T, b: T, other: &Self) -> Self {
         Self::from_rows(self.order(), |row, visit| {
             self.for_each_in_row(row, &mut |column, value| visit(column, a * value));
@@ -269,19 +291,12 @@ impl<T: Scalar> Operator<T> for SparseMatrix<T> {
     }
 
     fn apply(&self, x: &[T], y: &mut [T]) {
-        const ROWS_PER_TASK: usize = 4096;
-        assert!(x.len() == self.order() && y.len() == self.order());
-        let task = |(chunk, y): (usize, &mut [T])| {
-            for (row, y) in (chunk * ROWS_PER_TASK..).zip(y) {
-                let (columns, values) = self.row(row);
-                *y = columns.iter().zip(values).map(|(&column, &value)| value * x[column]).sum();
-            }
-        };
-        if y.len() < 4 * ROWS_PER_TASK {
-            task((0, y));
-        } else {
-            threads::fork_safe(|| y.par_chunks_mut(ROWS_PER_TASK).enumerate().for_each(task));
-        }
+        self.product(x, y, |_, sum| sum);
+    }
+
+    fn residual(&self, b: &[T], x: &[T], r: &mut [T]) {
+        assert_eq!(b.len(), self.order());
+        self.product(x, r, |row, sum| b[row] - sum);
     }
 }
 

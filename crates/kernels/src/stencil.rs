@@ -85,11 +85,11 @@ fn rows<T: Packed, const N: usize>(
     let steps: [i8; N] = std::array::from_fn(|k| stencil.offsets[k][0]);
     for (row, y) in (start / nx..).zip(y.chunks_exact_mut(nx)) {
         let (j, k) = (row % ny, row / ny);
-        let couplings = std::array::from_fn(|n| &stencil.planes[n * x.len() + row * nx..][..nx]);
-        let neighbours = std::array::from_fn(|n| {
-            let [_, dy, dz] = stencil.offsets[n];
-            &x[(wrapped(k, dz, nz) * ny + wrapped(j, dy, ny)) * nx..][..nx]
-        });
+        let (mut couplings, mut neighbours) = ([x; N], [x; N]);
+        for (n, &[_, dy, dz]) in stencil.offsets[..N].iter().enumerate() {
+            couplings[n] = &stencil.planes[n * x.len() + row * nx..][..nx];
+            neighbours[n] = &x[(wrapped(k, dz, nz) * ny + wrapped(j, dy, ny)) * nx..][..nx];
+        }
         one_row(&couplings, &neighbours, &steps, b.map(|b| &b[row * nx..][..nx]), y);
     }
 }
@@ -104,29 +104,40 @@ fn one_row_with<S: Simd, T: Packed, const N: usize>(
     b: Option<&[T]>,
     y: &mut [T],
 ) {
-    let nx = y.len();
-    // Whole registers cover the nodes 1..end, whose neighbours do not wrap.
-    let count = nx.saturating_sub(2) / Pack::<T, S>::LANES;
-    let end = 1 + count * Pack::<T, S>::LANES;
-    let mut terms = [(Pack::<T, S>::slice(simd, &[]), Pack::slice(simd, &[])); N];
-    for n in 0..N {
-        let first = 1usize.wrapping_add_signed(steps[n].into()).min(nx);
-        terms[n].0 = &Pack::slice(simd, &couplings[n][1..])[..count];
-        terms[n].1 = &Pack::slice(simd, &neighbours[n][first..])[..count];
-    }
-    let b_packs = b.map(|b| &Pack::slice(simd, &b[1..])[..count]);
-    for (i, y) in Pack::slice_mut(simd, &mut y[1..end]).iter_mut().enumerate() {
-        let mut sum = Pack::zero(simd);
-        for (coupling, neighbour) in terms {
-            sum = coupling[i].mul_add(neighbour[i], sum);
+    let (nx, lanes) = (y.len(), Pack::<T, S>::LANES);
+    // Whole registers cover the nodes whose neighbours do not wrap. The last overlaps the one before.
+    let inner = nx.saturating_sub(2);
+    let last = usize::from(inner > lanes && !inner.is_multiple_of(lanes));
+    for (start, count) in [(1, inner / lanes), ((inner + 1).saturating_sub(lanes), last)] {
+        if count == 0 {
+            continue;
         }
-        *y = match b_packs {
-            Some(b) => b[i] - sum,
-            None => sum,
-        };
+        let mut terms = [(Pack::<T, S>::slice(simd, &[]), Pack::slice(simd, &[])); N];
+        for n in 0..N {
+            let first = start.wrapping_add_signed(steps[n].into());
+            terms[n].0 = &Pack::slice(simd, &couplings[n][start..])[..count];
+            terms[n].1 = &Pack::slice(simd, &neighbours[n][first..])[..count];
+        }
+        let b_packs = b.map(|b| &Pack::slice(simd, &b[start..])[..count]);
+        for (i, y) in Pack::slice_mut(simd, &mut y[start..][..count * lanes]).iter_mut().enumerate()
+        {
+            let mut sum = Pack::zero(simd);
+            for (coupling, neighbour) in terms {
+                sum = coupling[i].mul_add(neighbour[i], sum);
+            }
+            *y = match b_packs {
+                Some(b) => b[i] - sum,
+                None => sum,
+            };
+        }
     }
-    for i in std::iter::once(0).chain(end..nx) {
-        let sum = (0..N).map(|n| couplings[n][i] * neighbours[n][wrapped(i, steps[n], nx)]).sum();
+    let mut i = 0;
+    while i < nx {
+        let mut sum = T::ZERO;
+        for n in 0..N {
+            sum += couplings[n][i] * neighbours[n][wrapped(i, steps[n], nx)];
+        }
         y[i] = b.map_or(sum, |b| b[i] - sum);
+        i += if i == 0 && inner >= lanes { 1 + inner } else { 1 };
     }
 }

@@ -2,9 +2,13 @@
 
 use std::any::Any;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use zolotarev_core::internal::Places;
+use zolotarev_core::internal::parallel::ROWS_PER_TASK;
 use zolotarev_core::{Axis, Pattern, Preconditioner, Scalar, Shape, Stencil, StencilRows};
+use zolotarev_kernels::internal::threads::for_each_chunk;
 use zolotarev_kernels::zeros;
 use zolotarev_stationary::Step;
 
@@ -18,7 +22,9 @@ use crate::{Cycle, Error, Multigrid, MultigridOptions};
 #[derive(Debug)]
 pub struct Cycles<T: Scalar> {
     multigrid: Multigrid,
-    /// For a complex system, one part of the residual and of the correction.
+    /// Where the unknowns lie, unless they fill the grid.
+    places: Option<Arc<Places>>,
+    /// For those, or a complex system, one part of the residual and of the correction on the grid.
     parts: [Vec<f64>; 2],
     scalar: PhantomData<T>,
 }
@@ -26,11 +32,7 @@ pub struct Cycles<T: Scalar> {
 impl<T: Scalar> Cycles<T> {
     /// As [`Multigrid::new`].
     pub fn new(stencil: &Stencil<T>, options: &MultigridOptions) -> Result<Self, Error> {
-        Ok(Self {
-            multigrid: Multigrid::from_rows(&RealForm(stencil), options)?,
-            parts: [(); 2].map(|()| zeros(if T::IS_COMPLEX { stencil.shape().size() } else { 0 })),
-            scalar: PhantomData,
-        })
+        cycles_on(stencil, None, options)
     }
 
     /// As [`Multigrid::update`].
@@ -51,18 +53,42 @@ impl<T: Scalar> Cycles<T> {
     fn apply(&mut self, r: &[T], add: bool, u: &mut [T]) {
         assert!(r.len() == self.order() && u.len() == self.order());
         let (r, u): (&[f64], &mut [f64]) = (cast_slice(r), cast_slice_mut(u));
-        if !T::IS_COMPLEX {
+        if self.parts[0].is_empty() {
             return self.multigrid.apply(r, add, u);
         }
-        let [residual, correction] = &mut self.parts;
-        for part in 0..2 {
-            residual.iter_mut().zip(r[part..].iter().step_by(2)).for_each(|(to, &from)| *to = from);
-            self.multigrid.apply(residual, false, correction);
-            for (u, &change) in u[part..].iter_mut().step_by(2).zip(&*correction) {
-                *u = if add { *u + change } else { change };
+        let ([residual, correction], count) = (&mut self.parts, 1 + usize::from(T::IS_COMPLEX));
+        let places = self.places.as_deref();
+        for part in 0..count {
+            let value = |row: usize| r[count * row + part];
+            match places {
+                Some(places) => places.spread(value, residual),
+                None => residual.iter_mut().enumerate().for_each(|(row, to)| *to = value(row)),
             }
+            self.multigrid.apply(residual, false, correction);
+            for_each_chunk(u, count * ROWS_PER_TASK, &|chunk, u| {
+                for (row, u) in (chunk * ROWS_PER_TASK..).zip(u.chunks_exact_mut(count)) {
+                    let change = correction[places.map_or(row, |places| places.node(row))];
+                    u[part] = if add { u[part] + change } else { change };
+                }
+            });
         }
     }
+}
+
+/// [`Cycles::new`] for unknowns that lie at some `places` of the grid, or else fill it.
+pub fn cycles_on<T: Scalar>(
+    stencil: &Stencil<T>,
+    places: Option<Arc<Places>>,
+    options: &MultigridOptions,
+) -> Result<Cycles<T>, Error> {
+    let room = if T::IS_COMPLEX || places.is_some() { stencil.shape().size() } else { 0 };
+    let multigrid = Multigrid::from_rows(&RealForm(stencil), options)?;
+    Ok(Cycles { multigrid, places, parts: [(); 2].map(|()| zeros(room)), scalar: PhantomData })
+}
+
+/// Whether `cycles` was made for these very `places`.
+pub fn is_on<T: Scalar>(cycles: &Cycles<T>, places: Option<&Arc<Places>>) -> bool {
+    cycles.places.as_ref().map(Arc::as_ptr) == places.map(Arc::as_ptr)
 }
 
 impl<T: Scalar> Preconditioner<T> for Cycles<T> {
@@ -73,7 +99,7 @@ impl<T: Scalar> Preconditioner<T> for Cycles<T> {
 
 impl<T: Scalar> Step<T> for Cycles<T> {
     fn order(&self) -> usize {
-        self.multigrid.order()
+        self.places.as_ref().map_or(self.multigrid.order(), |places| places.order())
     }
 
     fn step(&mut self, _: &[T], r: &mut [T], u: &mut [T]) {

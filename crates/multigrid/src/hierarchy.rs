@@ -160,7 +160,11 @@ impl<F: Real> Hierarchy<F> {
         let [fine, coarse, ..] = &mut self.systems[depth..] else {
             unreachable!("a level has a coarser grid")
         };
-        for _ in 0..self.options.sweeps[0] {
+        // A second visit follows the sweeps that ended the first. If those are their own adjoint, the
+        // cycle stays symmetric without more.
+        let [before, after] = self.options.sweeps;
+        let is_smooth = !is_zero && before == after && matches!(level.smoother, Sweep::Lines(_));
+        for _ in 0..if is_smooth { 0 } else { before } {
             level.smooth(Turn::Before, fine, is_zero);
             is_zero = false;
         }
@@ -180,7 +184,7 @@ impl<F: Real> Hierarchy<F> {
             unreachable!("a level has a coarser grid")
         };
         level.interpolate(&coarse.u, is_zero, &mut fine.u);
-        for _ in 0..self.options.sweeps[1] {
+        for _ in 0..after {
             level.smooth(Turn::After, fine, false);
         }
     }

@@ -59,6 +59,7 @@ pub use zolotarev_stationary;
 /// What only the other crates of Zolotarev need. Any release may change it.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::cycles::{cycles_on, is_on};
     pub use crate::texture::Texture;
 }
 

@@ -26,7 +26,7 @@ const EVEN: f64 = 16.0;
 pub struct NormalForm<T> {
     options: NormalOptions,
     given_order: usize,
-    map: Map<T>,
+    pub(crate) map: Map<T>,
     border: Option<Border<T>>,
 }
 

@@ -53,6 +53,21 @@ impl Span {
         self.high.saturating_sub(self.low).max(0)
     }
 
+    /// The upper end over the lower.
+    pub(crate) fn ratio(self) -> f64 {
+        (f64::from(self.width()) / f64::from(OCTAVE)).exp2()
+    }
+
+    /// Whether the levels are one but for rounding.
+    pub(crate) fn is_even(self) -> bool {
+        self.width() <= rise(1.001)
+    }
+
+    /// Whether they are all that of 1.
+    pub(crate) fn is_unit(self) -> bool {
+        self.is_even() && (self.middle() - 1.0).abs() < 1e-3
+    }
+
     /// The geometric mean of the two ends, or 1 if there are none.
     pub(crate) fn middle(self) -> f64 {
         if self.is_empty() { 1.0 } else { size_at(self.low.midpoint(self.high).max(OCTAVE)) }

@@ -66,11 +66,13 @@ mod border;
 mod elimination;
 mod entries;
 mod floating;
+mod forest;
 mod form;
 mod levels;
 mod map;
 mod options;
 mod placement;
+mod pockets;
 mod residual;
 mod rows;
 mod scales;
@@ -84,3 +86,15 @@ pub use floating::Floating;
 pub use form::NormalForm;
 pub use options::NormalOptions;
 pub use residual::accurate_residual;
+
+/// What only the other crates of Zolotarev need. Any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::pockets::{Hidden, Pockets};
+    pub use crate::survey::Contrast;
+
+    /// That of the normal matrix.
+    pub fn contrast<T: zolotarev_core::Scalar>(form: &crate::NormalForm<T>) -> Contrast {
+        form.map.contrast
+    }
+}

@@ -17,6 +17,7 @@ use crate::placement::Stretch;
 use crate::residual::norm;
 use crate::scales::Scales;
 use crate::stage::Stage;
+use crate::survey::Contrast;
 use crate::{Entries, NormalOptions, Rewritten, separable};
 
 /// A mean of up to this many times the norm of the solution is taken off in one pass.
@@ -34,6 +35,7 @@ pub(crate) struct Map<T> {
     /// The norms of the given rows, and the size of a typical normal one.
     pub(crate) given_norms: Span,
     pub(crate) typical_norm: f64,
+    pub(crate) contrast: Contrast,
     volumes: Option<Arc<Vec<f64>>>,
     /// Workspace of the graph searches, kept for the next update.
     numbers: Vec<u32>,
@@ -64,7 +66,7 @@ impl<T: Scalar> Map<T> {
                 {
                     self.is_hermitian = found.written.as_ref().unwrap_or(operator).is_hermitian();
                     (self.floating, self.given_norms) = (found.floating, found.norms);
-                    self.typical_norm = 0.0;
+                    (self.typical_norm, self.contrast) = (0.0, separable::contrast(operator));
                     return found.written.map(Rewritten::Separable);
                 }
                 // An overflow would become a zero, which the verdict on the given system exposes.
@@ -85,7 +87,7 @@ impl<T: Scalar> Map<T> {
         }
         self.floating = Floating::find(&stage.rows(), &stage.survey, &mut self.numbers);
         self.is_hermitian = stage.survey.is_hermitian();
-        self.typical_norm = stage.survey.norms.middle();
+        (self.typical_norm, self.contrast) = (stage.survey.norms.middle(), stage.survey.contrast());
         stage.written.filter(|_| self.changes_matrix() || !matches!(given, Entries::Separable(_)))
     }
 

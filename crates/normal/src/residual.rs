@@ -37,34 +37,44 @@ pub(crate) fn equilibrated_norms<T: Scalar>(
     let nx = given.lines().map_or(1, |lines| lines.shape().extent(Axis::X));
     let task = |lines: Range<usize>| {
         let rows = lines.start * nx..lines.end * nx;
-        let (mut norms, mut scaled) = (vec![0.0; rows.len()], vec![T::ZERO; rows.len()]);
-        match given.lines() {
-            Ok(stencil) => {
-                let mut scratch = scratch_for(given, stencil);
-                for (line, norms) in lines.zip(norms.chunks_exact_mut(nx)) {
-                    for plane in stencil.row(line, &mut scratch) {
-                        norms
-                            .iter_mut()
-                            .zip(plane)
-                            .for_each(|(norm, &entry)| *norm += size_of(entry));
-                    }
+        let (mut weights, mut scaled) = (vec![0.0; rows.len()], vec![T::ZERO; rows.len()]);
+        vectorized(
+            #[inline(always)]
+            || {
+                add_row_norms(given, lines, &mut weights);
+                weights
+                    .iter_mut()
+                    .for_each(|w| *w = 1.0 / if *w >= f64::MIN_POSITIVE { *w } else { empty });
+                let mut norms = [0.0; 2];
+                for (total, vector) in norms.iter_mut().zip(vectors) {
+                    let terms = vector[rows.clone()].iter().zip(&weights);
+                    scaled.iter_mut().zip(terms).for_each(|(to, (&value, &w))| *to = value * w);
+                    *total = norm(&scaled);
                 }
-            }
-            Err(sparse) => lines.zip(&mut norms).for_each(|(row, norm)| {
-                *norm = sparse.row(row).1.iter().copied().map(size_of).sum();
-            }),
-        }
-        vectors.map(|vector| {
-            for ((scaled, &value), &norm) in
-                scaled.iter_mut().zip(&vector[rows.clone()]).zip(&norms)
-            {
-                *scaled = value / if norm > 0.0 { norm } else { empty };
-            }
-            norm(&scaled)
-        })
+                norms
+            },
+        )
     };
     let join = |a: [f64; 2], b: [f64; 2]| [a[0].hypot(b[0]), a[1].hypot(b[1])];
     parallel::reduce(0..given.order() / nx, ROWS.div_ceil(nx), &task, join)
+}
+
+/// Adds to `norms` those of the rows in some x-lines, or of some rows if there is no grid.
+#[inline(always)]
+fn add_row_norms<T: Scalar>(given: Entries<'_, T>, lines: Range<usize>, norms: &mut [f64]) {
+    match given.lines() {
+        Ok(stencil) => {
+            let (mut scratch, nx) = (scratch_for(given, stencil), stencil.shape().extent(Axis::X));
+            for (line, norms) in lines.zip(norms.chunks_exact_mut(nx)) {
+                for plane in stencil.row(line, &mut scratch) {
+                    norms.iter_mut().zip(plane).for_each(|(norm, &entry)| *norm += size_of(entry));
+                }
+            }
+        }
+        Err(sparse) => lines.zip(norms).for_each(|(row, norm)| {
+            *norm += sparse.row(row).1.iter().copied().map(size_of).sum::<f64>();
+        }),
+    }
 }
 
 /// Room for one x-line of `lines`, unless they are stored.

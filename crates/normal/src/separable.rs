@@ -13,7 +13,7 @@ use crate::floating::{Floating, Side};
 use crate::levels::{Span, level};
 use crate::rows::{Rows, edit, vanishes};
 use crate::scales::{Scales, conservative, is_unscaled, may_be_hermitian, symmetric};
-use crate::survey::Survey;
+use crate::survey::{Contrast, Survey};
 use crate::{Entries, Rewritten};
 
 /// A factor's diagonal may be what was left of a far larger one, and so has more rounding in it.
@@ -68,6 +68,16 @@ pub(crate) fn normalise<T: Scalar>(
         }
     }
     Some(Outcome { written, floating, norms })
+}
+
+/// Only the links along one axis can wall anything in.
+pub(crate) fn contrast<T: Scalar>(operator: &Separable<T>) -> Contrast {
+    let of_axis = |&axis: &Axis| {
+        let links = operator.factor(axis).upper().iter().map(|&link| size_of(link));
+        links.map(|link| Span::at_if(link > 0.0, level(link))).fold(Span::default(), Span::joined)
+    };
+    let links = operator.shape().axes().iter().map(of_axis).map(Span::ratio).fold(1.0, f64::max);
+    Contrast { rows: links, links }
 }
 
 /// One axis.

@@ -7,6 +7,7 @@ use zolotarev_core::internal::parallel::{self, ROWS_PER_TASK};
 use zolotarev_core::internal::{mirrors, size_of};
 use zolotarev_kernels::internal::vectorized;
 
+use crate::Entries;
 use crate::levels::{Span, level};
 use crate::rows::{Grid, Rows, vanishes};
 
@@ -107,6 +108,18 @@ survey! {
     couplings,
     /// The diagonal over the couplings, where neither is zero.
     dominance,
+    /// The weakest coupling of each coupled row, and its sum unless that vanishes.
+    weakest,
+    leaks,
+}
+
+/// How much the strongest row outweighs what may hold a part of the matrix.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contrast {
+    /// The weakest row.
+    pub rows: f64,
+    /// The weakest link, or the strongest to the ground.
+    pub links: f64,
 }
 
 /// What one row and its column add up to.
@@ -115,6 +128,7 @@ struct Totals<T> {
     diagonal: T,
     row: (T, f64),
     column: (T, f64),
+    weakest: f64,
     is_skew: bool,
     is_one_way: bool,
     gaps: u32,
@@ -124,13 +138,15 @@ impl<T: Scalar> Totals<T> {
     #[inline(always)]
     fn new(diagonal: T) -> Self {
         let is_skew = T::IS_COMPLEX && !mirrors(diagonal, diagonal, [diagonal; 2]);
-        Self { diagonal, is_skew, ..Self::default() }
+        Self { diagonal, is_skew, weakest: f64::MAX, ..Self::default() }
     }
 
     #[inline(always)]
     fn add(&mut self, entry: T, back: T) {
         self.row = (self.row.0 + entry, self.row.1 + size_of(entry));
         self.column = (self.column.0 + back, self.column.1 + size_of(back));
+        let is_weaker = (entry != T::ZERO) & (size_of(entry) < self.weakest);
+        self.weakest = if is_weaker { size_of(entry) } else { self.weakest };
         // The other row applies its own diagonal when its turn comes.
         self.is_skew |= !mirrors(entry, back, [self.diagonal; 2]);
         self.is_one_way |= (entry == T::ZERO) != (back == T::ZERO);
@@ -140,11 +156,14 @@ impl<T: Scalar> Totals<T> {
 impl Survey {
     pub(crate) fn of<T: Scalar>(rows: &Rows<'_, T>) -> Self {
         let Some(grid) = rows.grid() else {
+            let is_hermitian = matches!(rows.entries, Entries::Sparse(a) if a.is_hermitian());
             // A row does not show the couplings that it fails to return.
-            let survey = Self::of_sparse(rows, None);
+            let survey = Self::of_sparse(rows, is_hermitian, None);
             return match survey.one_way {
                 0 => survey,
-                _ => Self::of_sparse(rows, Some(&Rows::of(rows.entries.adjoint().entries()))),
+                _ => {
+                    Self::of_sparse(rows, false, Some(&Rows::of(rows.entries.adjoint().entries())))
+                }
             };
         };
         let task = |nodes| Self::of_nodes(grid, rows.values, nodes);
@@ -170,13 +189,26 @@ impl Survey {
         self.norms.joined(self.lone_norms)
     }
 
-    fn of_sparse<T: Scalar>(rows: &Rows<'_, T>, adjoint: Option<&Rows<'_, T>>) -> Self {
+    pub(crate) fn contrast(&self) -> Contrast {
+        let leak = if self.leaks.is_empty() { i32::MAX } else { self.leaks.high };
+        let links = Span { low: self.weakest.low.min(leak), high: self.couplings.high };
+        Contrast { rows: self.couplings.ratio(), links: links.ratio() }
+    }
+
+    fn of_sparse<T: Scalar>(
+        rows: &Rows<'_, T>,
+        is_hermitian: bool,
+        adjoint: Option<&Rows<'_, T>>,
+    ) -> Self {
         let task = |range: Range<usize>| {
             // Without a grid, any link may be missing.
             let mut survey = Self { gaps: 1, ..Self::default() };
             for i in range {
                 let mut totals = Totals::new(rows.diagonal(i));
-                rows.links(i, |_, entry, back| totals.add(entry, back));
+                match is_hermitian {
+                    true => rows.couplings(i, |_, entry| totals.add(entry, entry.conj())),
+                    false => rows.links(i, |_, entry, back| totals.add(entry, back)),
+                }
                 if let Some((sum, size)) = adjoint.map(|adjoint| adjoint.sums(i)) {
                     totals.column = (sum.conj(), size);
                 }
@@ -203,7 +235,8 @@ impl Survey {
     /// Without a branch, so that a loop over rows is vectorised.
     #[inline(always)]
     fn of_row<T: Scalar>(totals: Totals<T>) -> Self {
-        let Totals { diagonal, row: (row, couplings), column, is_skew, is_one_way, gaps } = totals;
+        let Totals { diagonal, row: (row, couplings), column, weakest, is_skew, is_one_way, gaps } =
+            totals;
         let size = size_of(diagonal);
         let (is_coupled, has_diagonal) = (couplings > 0.0, size > 0.0);
         let (row_sum, column_sum) = (diagonal + row, diagonal + column.0);
@@ -239,6 +272,8 @@ impl Survey {
                 is_coupled & has_diagonal,
                 level(size).wrapping_sub(level(couplings)),
             ),
+            weakest: Span::at_if(is_coupled, level(weakest)),
+            leaks: Span::at_if(is_coupled & !row_is_tight, level(size_of(row_sum))),
         }
     }
 }

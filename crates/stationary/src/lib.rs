@@ -45,6 +45,6 @@ pub mod internal {
     pub use crate::any_scalar::{
         BoxedStep, Entries, Form, Sweep, is_open, native, native_shifts, separable,
     };
-    pub use crate::driver::rounding_floor;
+    pub use crate::driver::{last_residual, rounding_floor};
     pub use crate::relaxation::theory;
 }

@@ -117,6 +117,8 @@ pub struct Description {
     pub contracts: bool,
     /// Whether one step solves the system but for rounding.
     pub is_exact: bool,
+    /// Whether a step corrects what lies behind a weak link as well as anything else.
+    pub sees_weak_links: bool,
     /// Whether a cycle from zero is a fixed linear map, and Hermitian if the matrix is.
     pub is_fixed_map: bool,
     /// The share of the residual that a step may leave. A slower one is strengthened, and then put

@@ -83,16 +83,18 @@ fn by_rules<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
     let direct = candidate(Direct, Option::None, "no iteration solved the system");
     let ilut = candidate(Ilut, Some(400), "coarse levels did not help");
 
-    let Some(shape) = matrix.shape() else {
-        return match matrix.order() {
+    let is_large = matrix.order() > SMALL;
+    let embedded = || matrix.on_grid().map(|(stencil, _)| stencil.shape());
+    let Some(shape) = matrix.shape().or_else(|| is_large.then(embedded)?) else {
+        return match is_large {
+            true => {
+                vec![candidate(Amg, Some(100), "the matrix is large and has no grid"), ilut, direct]
+            }
             // An iteration can still solve a singular system that is compatible.
-            ..=SMALL => vec![
+            false => vec![
                 candidate(Direct, Option::None, "the matrix is small and has no grid"),
                 candidate(Ilut, Option::None, "the factorisation failed"),
             ],
-            _ => {
-                vec![candidate(Amg, Some(100), "the matrix is large and has no grid"), ilut, direct]
-            }
         };
     };
     let separable = |holds: fn(&Separable<T>) -> bool| matrix.separable().is_some_and(holds);
@@ -103,7 +105,7 @@ fn by_rules<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
                 direct,
             ];
         }
-        _ if separable(Transforms::is_fast) && !separable(has_weak_link) => {
+        _ if separable(Transforms::is_fast) => {
             Some((Diagonalization, Some(8), "the operator is separable, and has fast transforms"))
         }
         2 if adi::is_model(task) => Some((
@@ -114,7 +116,7 @@ fn by_rules<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
         2 if shape.size() >= WORTH_FITTING && separable(adi::suits_real_shifts) => {
             Some((Adi, Some(1000), "H and V commute, and their fields of values admit real shifts"))
         }
-        3 if separable(Transforms::applies) && !separable(has_weak_link) => Some((
+        3 if separable(Transforms::applies) => Some((
             Diagonalization,
             Some(8),
             "the operator is separable, and nearly symmetric along two axes",
@@ -123,9 +125,8 @@ fn by_rules<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
     };
     let mut list =
         Vec::from_iter(special.map(|(method, budget, why)| candidate(method, budget, why)));
-    let is_large = matrix.order() > SMALL;
-    let stencil = matrix.stencil().filter(|_| is_large && list.is_empty());
-    if stencil.is_some_and(|stencil| Texture::of(stencil).favours_algebraic()) {
+    let is_rough = || matrix.on_grid().is_some_and(|grid| Texture::of(grid.0).favours_algebraic());
+    if is_large && list.is_empty() && is_rough() {
         list.push(candidate(Amg, Some(100), "pores or jumps are too fine for coarse grids"));
         list.push(candidate(Multigrid, Some(40), "algebraic coarsening did not help"));
     } else {
@@ -143,15 +144,6 @@ fn by_rules<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
         list.push(candidate(Ilu0, Some(400), "the factorisation failed"));
     }
     list
-}
-
-/// Whether an axis has a link so weak that diagonalisation might take what lies behind it as floating.
-fn has_weak_link<T: Scalar>(operator: &Separable<T>) -> bool {
-    operator.shape().axes().iter().any(|&axis| {
-        let links = operator.factor(axis).upper().iter().map(|link| link.abs());
-        let strongest = links.clone().fold(0.0, f64::max);
-        links.into_iter().any(|link| link > 0.0 && link < 1e-8 * strongest)
-    })
 }
 
 /// The preconditioner of a Krylov method that was given none.

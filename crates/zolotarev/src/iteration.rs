@@ -29,7 +29,7 @@ pub(crate) struct Iteration<'a, T: Scalar> {
     pub(crate) description: Description,
     /// The Krylov method around the step, if that is what `outer` is.
     krylov: Option<Method>,
-    outer: Outer<T>,
+    pub(crate) outer: Outer<T>,
     work: Vec<T>,
 }
 

@@ -24,6 +24,12 @@ impl<'a, T: Scalar> Normalized<'a, T> {
 
     /// Brings the normal form up to date with the given matrix. Returns whether its structure stayed.
     pub(crate) fn follow(&mut self) -> Result<bool, Error> {
+        let has_stayed = self.rewrite()?;
+        self.form.iter().for_each(|form| self.matrix().note_hermitian(form.is_hermitian()));
+        Ok(has_stayed)
+    }
+
+    fn rewrite(&mut self) -> Result<bool, Error> {
         if self.given.is_matrix_free() {
             return Ok(true);
         }
@@ -55,7 +61,7 @@ impl<'a, T: Scalar> Normalized<'a, T> {
             operator: self.given.operator(),
             entries: self.given.stored().ok(),
             form: self.form.as_ref().zip(simplest(&self.given).ok()),
-            normal_order: self.matrix().order(),
+            normal: self.matrix().stored().ok(),
         }
     }
 

@@ -99,10 +99,16 @@ fn depends<F: Real>(a: &Rows<F>, row: usize, on: usize) -> bool {
 /// beside a better conductor, the point at its far end serves both.
 #[inline(always)]
 fn cover<F: Real>(a: &Rows<F>, row: usize, marks: &mut Marks) {
-    let upstream = a.strong(row).iter().map(|(column, _)| column).find(|&column| {
-        marks.get(column) == 0 && !a.strong(column).columns.is_empty() && !depends(a, column, row)
-    });
-    let coarse = upstream.unwrap_or(row);
+    let mut coarse = row;
+    for (column, _) in a.strong(row).iter() {
+        if marks.get(column) == 0
+            && !a.strong(column).columns.is_empty()
+            && !depends(a, column, row)
+        {
+            coarse = column;
+            break;
+        }
+    }
     marks.raise(row, BESIDE_COARSE);
     marks.raise(coarse, COARSE);
     for (column, _) in a.row(coarse).iter() {

@@ -33,7 +33,7 @@ pub(crate) struct Layout {
     /// residual, and a backward sweep does not read its old value, so transfers can pass it by.
     pub(super) settled: Vec<u8>,
     /// The slices of each colour.
-    pub(super) colours: Vec<Range<usize>>,
+    pub(crate) colours: Vec<Range<usize>>,
 }
 
 impl Layout {

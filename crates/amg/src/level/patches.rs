@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use zolotarev_kernels::internal::prefetch;
+
 use super::{Lanes, Layout};
 use crate::parallel::{map, pieces};
 use crate::real::Real;
@@ -28,7 +30,8 @@ pub(crate) struct Patches<F>(Vec<Patch<F>>);
 
 struct Patch<F> {
     /// The rows of the nodes, as positions and values, each with its diagonal first.
-    rows: [Vec<(u32, F)>; SIZE],
+    entries: Vec<(u32, F)>,
+    ends: [usize; SIZE],
     inverse: [[F; SIZE]; SIZE],
 }
 
@@ -58,9 +61,10 @@ impl<F: Real> Patches<F> {
     /// Relaxes each patch of `x`, and keeps its residual `r` up to date.
     pub(crate) fn forward(&self, x: &mut [Lanes<F>], r: &mut [Lanes<F>]) {
         let (x, r) = (x.as_flattened_mut(), r.as_flattened_mut());
-        for patch in &self.0 {
+        for (patch, next) in self.0.iter().zip(self.0.iter().cycle().skip(2)) {
+            next.fetch();
             let changes = patch.solve(|row| r[row[0].0 as usize]);
-            for (row, change) in patch.rows.iter().zip(changes) {
+            for (row, change) in patch.rows().zip(changes) {
                 x[row[0].0 as usize] += change;
                 row.iter().for_each(|&(at, value)| r[at as usize] -= value * change);
             }
@@ -70,11 +74,12 @@ impl<F: Real> Patches<F> {
     /// Relaxes each patch of `x`, in the opposite order.
     pub(crate) fn backward(&self, b: &[Lanes<F>], x: &mut [Lanes<F>]) {
         let (b, x) = (b.as_flattened(), x.as_flattened_mut());
-        for patch in self.0.iter().rev() {
+        for (patch, next) in self.0.iter().rev().zip(self.0.iter().rev().cycle().skip(2)) {
+            next.fetch();
             let changes = patch.solve(|row| {
                 b[row[0].0 as usize] - row.iter().map(|&(at, value)| value * x[at as usize]).sum()
             });
-            patch.rows.iter().zip(changes).for_each(|(row, change)| x[row[0].0 as usize] += change);
+            patch.rows().zip(changes).for_each(|(row, change)| x[row[0].0 as usize] += change);
         }
     }
 }
@@ -91,16 +96,28 @@ impl<F: Real> Patch<F> {
             std::array::from_fn(|k| if k == 0 { seed } else { neighbours[k - 1].0 });
         let entry = |i, j| if i == j { a.diagonal[i] } else { a.find(i, j).unwrap_or(F::ZERO) };
         let inverse = inverse(points.map(|i| points.map(|j| entry(i, j).wide())))?;
-        let rows = points.map(|point| {
-            let entries = std::iter::once((point, a.diagonal[point])).chain(a.row(point).iter());
-            entries.map(|(column, value)| (layout.positions[column], value)).collect()
+        let mut entries = Vec::new();
+        let ends = points.map(|point| {
+            let row = std::iter::once((point, a.diagonal[point])).chain(a.row(point).iter());
+            entries.extend(row.map(|(column, value)| (layout.positions[column], value)));
+            entries.len()
         });
-        Some(Self { rows, inverse: inverse.map(|row| row.map(F::of)) })
+        Some(Self { entries, ends, inverse: inverse.map(|row| row.map(F::of)) })
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &[(u32, F)]> {
+        let starts = std::iter::once(0).chain(self.ends);
+        starts.zip(self.ends).map(|(start, end)| &self.entries[start..end])
+    }
+
+    fn fetch(&self) {
+        self.entries.iter().step_by(4).for_each(|entry| prefetch(entry));
     }
 
     /// The changes that remove the `residual` of each row.
     fn solve(&self, residual: impl Fn(&[(u32, F)]) -> F) -> [F; SIZE] {
-        let r = self.rows.each_ref().map(|row| residual(row));
+        let mut r = [F::ZERO; SIZE];
+        r.iter_mut().zip(self.rows()).for_each(|(r, row)| *r = residual(row));
         self.inverse.map(|row| row.into_iter().zip(r).map(|(entry, r)| entry * r).sum())
     }
 }

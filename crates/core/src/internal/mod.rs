@@ -16,4 +16,4 @@ pub use trail::Trail;
 pub use crate::__named as named;
 pub use crate::hermitian::mirrors;
 pub use crate::sparse::values_mut;
-pub use crate::stencil::write_lines;
+pub use crate::stencil::{Embedding, Places, write_lines};

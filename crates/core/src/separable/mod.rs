@@ -175,13 +175,16 @@ impl<T: Scalar> StencilRows<T> for Separable<T> {
         let (across, tx, wx) = (self.across(row), &self.factors[0], &self.weights[0]);
         let planes = scratch.chunks_exact_mut(wx.len()).take(2 * self.factors.len() + 1);
         let fill = |(plane, line): (usize, &'a mut [T])| {
-            for (i, entry) in line.iter_mut().enumerate() {
-                *entry = match plane {
-                    0 => tx.diagonal()[i] * across.weight + across.diagonal * wx[i],
-                    1 => tx.lower()[i] * across.weight,
-                    2 => tx.upper()[i] * across.weight,
-                    _ => across.couplings[plane - 3] * wx[i],
-                };
+            let along = |band: &'a [T]| band.iter().map(|&entry| entry * across.weight);
+            match plane {
+                0 => (line.iter_mut().zip(along(tx.diagonal())).zip(wx))
+                    .for_each(|((entry, along), &w)| *entry = along + across.diagonal * w),
+                1 | 2 => (line.iter_mut().zip(along([tx.lower(), tx.upper()][plane - 1])))
+                    .for_each(|(entry, along)| *entry = along),
+                _ => {
+                    let coupling = across.couplings[plane - 3];
+                    line.iter_mut().zip(wx).for_each(|(entry, &w)| *entry = coupling * w);
+                }
             }
             &*line
         };

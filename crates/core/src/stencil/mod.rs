@@ -2,6 +2,7 @@
 
 mod assign;
 mod detect;
+mod embedding;
 
 use ndarray::{Array, ArrayView, ArrayViewD, Dimension};
 use zolotarev_kernels::internal::{collected, copied};
@@ -9,6 +10,7 @@ use zolotarev_kernels::stencil::StencilView;
 use zolotarev_kernels::{vector, zeros};
 
 pub use self::assign::write_lines;
+pub use self::embedding::{Embedding, Places};
 use crate::matrix::scatter_adjoint;
 use crate::{Adjoint, Axis, Error, Matrix, Operator, Scalar, Shape, SparseMatrix};
 

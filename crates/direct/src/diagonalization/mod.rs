@@ -14,7 +14,7 @@ mod uniform;
 
 use zolotarev_core::internal::check_vector;
 use zolotarev_core::{Axis, Preconditioner, Scalar, Separable};
-use zolotarev_kernels::internal::modal::{self, Modes, Treatment, Waves};
+use zolotarev_kernels::internal::modal::{self, Bands, Modes, Treatment, Waves};
 use zolotarev_kernels::internal::threads;
 
 use self::hermitian::Hermitian;
@@ -194,11 +194,17 @@ fn plans<T: Scalar>(operator: &Separable<T>) -> Option<Vec<Plan<T>>> {
 /// The axis along which `M / unit` is solved.
 fn lines<T: Scalar>(operator: &Separable<T>, axis: Axis, unit: f64) -> Modes<T> {
     let (weights, rows) = (operator.weight(axis), rows(operator, axis));
+    // What lies behind a weak link has a pivot of about its size, and does not float.
+    let links = all_axes(operator).flat_map(|axis| self::rows(operator, axis));
+    let links = links.flat_map(|[lower, _, upper]| [lower.abs(), upper.abs()]);
+    let weakest = links.filter(|&link| link > 0.0).fold(f64::MAX, f64::min);
+    let significant = (1e-3 * weakest / unit).max(f64::EPSILON * f64::EPSILON);
+    let rows = rows.map(|row| row.map(|entry| entry / unit));
     Modes {
         before: weights.iter().map(|weight| (weight * unit).recip()).collect(),
         after: vec![1.0; weights.len()],
         shifts: Vec::new(),
-        treatment: Treatment::Solve(rows.map(|row| row.map(|entry| entry / unit)).collect()),
+        treatment: Treatment::Solve(Bands::new(rows, significant)),
     }
 }
 

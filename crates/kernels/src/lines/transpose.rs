@@ -40,7 +40,8 @@ fn in_registers<T: Scalar>(
     ) {
         // Eight by eight, so that each cache line on either side is visited once.
         for (top, left) in tiles(size) {
-            for (row, column) in [(0, 0), (0, 4), (4, 0), (4, 4)].map(|(r, c)| (top + r, left + c))
+            for (row, column) in
+                [(top, left), (top, left + 4), (top + 4, left), (top + 4, left + 4)]
             {
                 if row >= size[0] || column >= size[1] {
                     continue;

@@ -178,7 +178,8 @@ impl<'a, F: Real> Elimination<'a, F> {
         for neighbour in self.neighbours {
             let [dy, dz] = neighbour.offset;
             let Some(k) = around.line(neighbour.offset) else { continue };
-            let is_earlier = self.order.beside(j, neighbour.offset).map(|found| found.1);
+            let is_earlier =
+                self.order.beside(self.order.place(j), neighbour.offset).map(|found| found.1);
             for &dx in neighbour.steps() {
                 let plane = self.read_link(j, k, [dx, dy, dz], is_earlier == Some(true));
                 for at in registers(width) {

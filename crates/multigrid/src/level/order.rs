@@ -86,18 +86,25 @@ impl Order {
         [first, middle, second]
     }
 
-    /// The line at `offset`, and whether it is visited before `line`. Periodic axes count as open.
+    /// The `[y, z]` of a line.
     #[inline(always)]
-    pub(super) fn beside(&self, line: usize, [dy, dz]: [i8; 2]) -> Option<(usize, bool)> {
+    pub(super) fn place(&self, line: usize) -> [usize; 2] {
+        let ny = self.shape.extents()[1];
+        [line % ny, line / ny]
+    }
+
+    /// The line at an offset from `[y, z]`, and whether it is visited earlier. Periodic axes count as open.
+    #[inline(always)]
+    pub(super) fn beside(&self, [y, z]: [usize; 2], [dy, dz]: [i8; 2]) -> Option<(usize, bool)> {
         let [_, ny, nz] = self.shape.extents();
-        let j = (line % ny).checked_add_signed(dy.into()).filter(|&j| j < ny)?;
-        let k = (line / ny).checked_add_signed(dz.into()).filter(|&k| k < nz)?;
+        let j = y.checked_add_signed(dy.into()).filter(|&j| j < ny)?;
+        let k = z.checked_add_signed(dz.into()).filter(|&k| k < nz)?;
         let (other, layer) = (k * ny + j, if nz > 1 { k } else { j });
         let own = layer.wrapping_add_signed(-isize::from(if nz > 1 { dz } else { dy }));
         let middle = self.layers / 2;
         Some((
             other,
-            if layer == own { other < line } else { layer.abs_diff(middle) > own.abs_diff(middle) },
+            if layer == own { dy < 0 } else { layer.abs_diff(middle) > own.abs_diff(middle) },
         ))
     }
 }

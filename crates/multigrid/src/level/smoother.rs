@@ -28,6 +28,18 @@ type Beyond<'a, F> = [(usize, &'a [F]); 2];
 /// The lines of `y` around the one that is being written, as `(first line, values)`.
 struct Lines<'a, F>([(usize, &'a [F]); 4]);
 
+impl<'a, F> Lines<'a, F> {
+    #[inline(always)]
+    fn line(&self, line: usize, stride: usize) -> &'a [F] {
+        for (first, lines) in self.0 {
+            if line >= first && (line - first) * stride < lines.len() {
+                return &lines[(line - first) * stride..][..stride];
+            }
+        }
+        unreachable!("a neighbour lies in this part or the next")
+    }
+}
+
 impl<F: Real> LineSmoother<F> {
     /// The smoother of an operator like `rows`, with no factors yet, and with room for a [`Damping`]
     /// if that `is_likely`. Room that is not used is never touched.
@@ -114,6 +126,15 @@ impl<F: Real> LineSmoother<F> {
         (&mut own[LANES..][..self.layout.width()], around)
     }
 
+    /// The factors of a line, and its couplings as they were factorised.
+    #[inline(always)]
+    fn line<'a>(&'a self, rows: &'a Rows<F>, line: usize) -> (&'a [F], &'a [F]) {
+        match self.factors[line * self.length..][..self.length].split_at(3 * self.layout.width()) {
+            (factors, []) => (factors, rows.planes(line)),
+            both => both,
+        }
+    }
+
     /// `g = T⁻¹ (g - Σ Aⱼₖ yₖ)` over the `earlier` lines or the later ones, fetching line `next`.
     #[inline(always)]
     fn relax(
@@ -126,44 +147,26 @@ impl<F: Real> LineSmoother<F> {
         g: &mut [F],
     ) {
         let (stride, width) = (self.layout.stride(), self.layout.width());
-        let factors_of = |line: usize| {
-            Some(
-                self.factors[..self.layout.lines * self.length]
-                    .get(line.checked_mul(self.length)?..)?
-                    .get(..self.length)?
-                    .split_at(3 * width),
-            )
-        };
-        let couplings_of = |line: usize| match factors_of(line)?.1 {
-            [] => Some(rows.planes(line)),
-            copies => Some(copies),
-        };
-        let (Some((solve, _)), Some(couplings)) = (factors_of(line), couplings_of(line)) else {
-            unreachable!("the line lies in the grid")
-        };
-        let upcoming = couplings_of(next).unwrap_or(couplings);
+        let (solve, couplings) = self.line(rows, line);
+        let (next_solve, upcoming) =
+            self.line(rows, if next < self.layout.lines { next } else { line });
+        let place = self.order.place(line);
         for neighbour in &self.neighbours {
             let found =
-                self.order.beside(line, neighbour.offset).filter(|found| found.1 == earlier);
+                self.order.beside(place, neighbour.offset).filter(|found| found.1 == earlier);
             let Some((other, _)) = found else { continue };
-            let found = around.0.iter().find_map(|(first, lines)| {
-                lines.get(other.checked_sub(*first)? * stride..)?.get(..stride)
-            });
-            let y = found.expect("a neighbour lies in this part or the next");
-            let term = |plane: usize, first: usize| Term {
-                couplings: &couplings[plane * width..][..width],
-                upcoming: &upcoming[plane * width..][..width],
-                y: &y[first..][..width],
-            };
-            let straight = term(neighbour.straight, LANES);
+            let y = around.line(other, stride);
+            let both = [couplings, upcoming];
+            let straight = Term::new(both, neighbour.straight, &y[LANES..][..width]);
             match neighbour.slanted {
                 None => subtract([straight], g),
                 Some([west, east]) => {
-                    subtract([term(west, LANES - 1), straight, term(east, LANES + 1)], g)
+                    let west = Term::new(both, west, &y[LANES - 1..][..width]);
+                    subtract([west, straight, Term::new(both, east, &y[LANES + 1..][..width])], g)
                 }
             }
         }
-        F::solve_line(solve, factors_of(next).map_or(&[], |factors| factors.0), g);
+        F::solve_line(solve, next_solve, g);
     }
 }
 
@@ -219,6 +222,14 @@ struct Term<'a, F> {
     couplings: &'a [F],
     upcoming: &'a [F],
     y: &'a [F],
+}
+
+impl<'a, F> Term<'a, F> {
+    #[inline(always)]
+    fn new([own, next]: [&'a [F]; 2], plane: usize, y: &'a [F]) -> Self {
+        let start = plane * y.len();
+        Self { couplings: &own[start..][..y.len()], upcoming: &next[start..][..y.len()], y }
+    }
 }
 
 /// `g -= Σ couplings · y`.

@@ -40,9 +40,11 @@ impl<F: Real> Interpolation<F> {
     fn restrict_across(&self, fine: &Field<F>, line: usize, coarse: &mut [F]) {
         let [w_before, w_after, ..] = self.line(line);
         // A node that does not exist has the weight zero, so any other can stand in for it.
-        let source = |place| &fine.padded(self.halving.line(line, place).unwrap_or(0))[LANES..];
-        let (before, centre, after) =
-            (source(Place::Before), source(Place::Centre), source(Place::After));
+        let mut sources = [&[][..]; 3];
+        for (source, place) in sources.iter_mut().zip(Place::ALL) {
+            *source = &fine.padded(self.halving.line(line, place).unwrap_or(0))[LANES..];
+        }
+        let [before, centre, after] = sources;
         let (next, next_weights) = (
             2 * AHEAD.next_multiple_of(fine.layout.stride()),
             AHEAD.next_multiple_of(4 * coarse.len()),
@@ -82,15 +84,16 @@ impl<F: Real> Interpolation<F> {
     fn across<const ADD: bool>(&self, coarse: &Field<F>, line: usize, fine: &mut [F]) {
         let (halving, axis) = (&self.halving, self.halving.axis.index());
         let node = [0, line % halving.fine.extents()[1], line / halving.fine.extents()[1]];
-        let parent = |index: usize, side: usize| {
-            let mut node = node;
-            node[axis] = index;
-            let line = node[2] * halving.coarse.extents()[1] + node[1];
-            (&coarse.padded(line)[LANES..], self.line(line)[side])
-        };
-        let kept = (node[axis] % 2 == halving.first).then(|| parent(node[axis] / 2, 0).0);
-        let (left, right) = if kept.is_some() { (None, None) } else { halving.parents(node[axis]) };
-        let parents = [left.map(|index| parent(index, 1)), right.map(|index| parent(index, 0))];
+        let (mut kept, mut parents) = (None, [None; 2]);
+        if node[axis] % 2 == halving.first {
+            kept = Some(self.parent(coarse, node, node[axis] / 2, 0).0);
+        } else {
+            let (left, right) = halving.parents(node[axis]);
+            for (parent, (index, side)) in parents.iter_mut().zip([(left, 1), (right, 0)]) {
+                let Some(index) = index else { continue };
+                *parent = Some(self.parent(coarse, node, index, side));
+            }
+        }
         let next_weights = AHEAD.next_multiple_of(4 * fine.len());
         for (index, fine) in fine.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
             let (at, mut sum) = (index * LANES, if ADD { Lanes(*fine) } else { Lanes::zero() });
@@ -105,6 +108,20 @@ impl<F: Real> Interpolation<F> {
             *fine = sum.0;
             fetch(fine, AHEAD);
         }
+    }
+
+    /// The coarse line at `index` along the axis from the fine line at `node`, and its weights on a `side`.
+    #[inline(always)]
+    fn parent<'a>(
+        &'a self,
+        coarse: &'a Field<F>,
+        mut node: [usize; 3],
+        index: usize,
+        side: usize,
+    ) -> (&'a [F], &'a [F]) {
+        node[self.halving.axis.index()] = index;
+        let line = node[2] * self.halving.coarse.extents()[1] + node[1];
+        (&coarse.padded(line)[LANES..], self.line(line)[side])
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use zolotarev_core::internal::parallel::ROWS_PER_TASK;
 use zolotarev_core::internal::size_of;
 use zolotarev_kernels::internal::threads::for_each_chunk;
 
+use crate::forest::Forest;
 use crate::rows::{Grid, Rows, reset, vanishes};
 
 /// Labels each vertex with 0 if its part is held, and otherwise with the number of its part,
@@ -31,23 +32,12 @@ pub(super) fn label<T: Scalar>(
         None => (0..rows.order()).for_each(|i| {
             rows.couplings(i, |j, _| {
                 if (j < i || has_one_way) && parents[i + 1] != parents[j + 1] {
-                    unite(parents, i as u32 + 1, j as u32 + 1);
+                    Forest(parents).unite(i as u32 + 1, j as u32 + 1);
                 }
             });
         }),
     }
-
-    // A parent precedes its children, so it has its label by the time that they ask.
-    let mut count = 0;
-    for vertex in 1..parents.len() {
-        parents[vertex] = if parents[vertex] as usize == vertex {
-            count += 1;
-            count
-        } else {
-            parents[parents[vertex] as usize]
-        };
-    }
-    count as usize
+    Forest(parents).number() - 1
 }
 
 /// Gives one parent to each run of nodes that are coupled along x, from node `first` on: the ground
@@ -93,26 +83,11 @@ fn link_runs<T: Scalar>(grid: &Grid, planes: &[T], has_one_way: bool, parents: &
                 {
                     let pair = (parents[vertex], parents[vertex.wrapping_add_signed(step)]);
                     if (entry != T::ZERO) & (pair != last) & (pair.0 != pair.1) {
-                        unite(parents, pair.0, pair.1);
+                        Forest(parents).unite(pair.0, pair.1);
                         last = pair;
                     }
                 }
             }
         }
     }
-}
-
-fn unite(parents: &mut [u32], one: u32, other: u32) {
-    let (one, other) = (root(parents, one), root(parents, other));
-    parents[one.max(other) as usize] = one.min(other);
-}
-
-#[inline(always)]
-fn root(parents: &mut [u32], mut vertex: u32) -> u32 {
-    while parents[vertex as usize] != vertex {
-        let grandparent = parents[parents[vertex as usize] as usize];
-        parents[vertex as usize] = grandparent;
-        vertex = grandparent;
-    }
-    vertex
 }

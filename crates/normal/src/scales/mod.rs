@@ -12,7 +12,7 @@ pub(crate) mod symmetric;
 use zolotarev_core::Scalar;
 use zolotarev_kernels::internal::{collected, reserve};
 
-use crate::levels::{Span, rise};
+use crate::levels::Span;
 use crate::rows::{Rows, edit};
 use crate::stage::Stage;
 use crate::survey::Survey;
@@ -90,7 +90,7 @@ impl<T: Scalar> Scales<T> {
         // A unit diagonal is not conservative where the coefficients jump.
         let survey = stage.survey;
         if survey.rough > 0
-            && near_null::has_even_diagonal(&survey)
+            && survey.diagonals.is_even()
             && conservative::has_interface(&stage.rows())
         {
             let adjoint = stage.rows().entries.adjoint();
@@ -129,7 +129,7 @@ pub(crate) fn may_be_hermitian(survey: &Survey) -> bool {
 /// Whether the diagonal is constant, and not because the rows were divided by it. What is not
 /// symmetric then is convection, however mild, and the methods have a theory of their own for that.
 pub(crate) fn is_unscaled(diagonals: Span) -> bool {
-    diagonals.width() <= rise(1.001) && (diagonals.middle() - 1.0).abs() > 1e-3
+    diagonals.is_even() && !diagonals.is_unit()
 }
 
 fn scale<T: Scalar>(stage: &mut Stage<'_, T>, rows: &[T], columns: &[T]) {

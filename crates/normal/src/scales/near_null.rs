@@ -11,7 +11,6 @@ use zolotarev_kernels::internal::{collected, copied, filled};
 
 use super::aggregation::Level;
 use crate::elimination::quotient;
-use crate::levels::rise;
 use crate::rows::{ROUNDING, Rows};
 use crate::survey::{DEFICIT, Survey};
 
@@ -30,7 +29,7 @@ const WRONG_SIGN: f64 = 0.2;
 /// them, as they would with a negative reaction.
 pub(super) fn is_hidden(survey: &Survey, is_symmetric: bool) -> bool {
     let share = |count: u32| f64::from(count) / f64::from(survey.coupled.max(1));
-    let is_unit = has_even_diagonal(survey) && (survey.diagonals.middle() - 1.0).abs() < 1e-3;
+    let is_unit = survey.diagonals.is_unit();
     if survey.deficient == 0 || share(survey.deficient) > 0.9 {
         false
     } else if is_symmetric {
@@ -41,10 +40,6 @@ pub(super) fn is_hidden(survey: &Survey, is_symmetric: bool) -> bool {
         // So does a flow that converges, though not by much or in many rows.
         is_unit || share(survey.very_deficient) > 0.2
     }
-}
-
-pub(super) fn has_even_diagonal(survey: &Survey) -> bool {
-    survey.diagonals.width() <= rise(1.001)
 }
 
 /// Positive factors for the columns, with which the rows sum to about zero, if there are any.

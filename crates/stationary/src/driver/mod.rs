@@ -161,6 +161,11 @@ impl<T: Scalar> Driver<T> {
     }
 }
 
+/// `b - A u` for the `b` and `u` of a driver's last solve, if that converged after some steps.
+pub fn last_residual<T>(driver: &Driver<T>) -> &[T] {
+    &driver.residual
+}
+
 struct Run<'a, T> {
     a: &'a dyn Operator<T>,
     step: &'a mut dyn Step<T>,

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use zolotarev_core::internal::{Embedding, Places};
 use zolotarev_core::region::{Rectangle, Region};
 use zolotarev_core::{
     Matrix, Operator, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil,
@@ -20,6 +21,9 @@ use crate::{Error, Method};
 /// Rows that match the separable form this closely are solved as separable. Steps work on the true
 /// residual, so a mismatch can cost another cycle but no accuracy.
 const SEPARABLE_TOLERANCE: f64 = 1e-12;
+
+pub(crate) const NO_GRID: &str =
+    "needs a matrix on a grid, and none was found in this one; use auto";
 
 /// The matrix of a system, with every form that is derived from it kept for later solves.
 ///
@@ -60,6 +64,7 @@ impl<T: Scalar> fmt::Debug for Action<'_, T> {
 #[derive(Debug, Default)]
 struct Derived<T> {
     stencil: OnceLock<Option<Stencil<T>>>,
+    embedding: OnceLock<Option<Embedding<T>>>,
     separable: OnceLock<Option<Separable<T>>>,
     sparse: OnceLock<SparseMatrix<T>>,
     is_hermitian: OnceLock<bool>,
@@ -178,6 +183,10 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
         })
     }
 
+    pub(crate) fn note_hermitian(&self, is_hermitian: bool) {
+        self.0.derived.is_hermitian.get_or_init(|| is_hermitian);
+    }
+
     pub(crate) fn stored(&self) -> Result<Entries<'_, T>, Error> {
         Ok(match &self.0.given {
             Given::Stencil(stencil) => Entries::Stencil(stencil),
@@ -216,8 +225,14 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
 
     /// The stencil, for a method that cannot do without.
     pub(crate) fn stencil_for(&self, method: Method) -> Result<&Stencil<T>, Error> {
-        let reason = "needs a matrix on a grid, and none was found in this one; use auto";
-        self.stencil().ok_or(Error::NotApplicable { method, reason })
+        self.stencil().ok_or(Error::NotApplicable { method, reason: NO_GRID })
+    }
+
+    /// The matrix on a grid, with the places of its unknowns if solid cells were left out.
+    pub(crate) fn on_grid(&self) -> Option<(&Stencil<T>, Option<&Arc<Places>>)> {
+        let found = || cached(&self.0.derived.embedding, || Embedding::find(self.sparse().ok()?));
+        let embedded = || found().as_ref().map(|found| (&found.stencil, Some(&found.places)));
+        self.stencil().map(|stencil| (stencil, None)).or_else(embedded)
     }
 
     /// -1 if the matrix is written with a negative diagonal, and otherwise 1.

@@ -1,11 +1,11 @@
 //! New values in the storage that a matrix has already.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use zolotarev_core::Scalar;
 
-use super::{Derived, Given, Origin, SystemMatrix};
+use super::{Given, Origin, SystemMatrix};
 use crate::Error;
 
 impl<T: Scalar> SystemMatrix<'_, T> {
@@ -45,16 +45,17 @@ impl<T: Scalar> SystemMatrix<'_, T> {
         }
         forms.origin = origin;
         let old = std::mem::take(&mut forms.derived);
-        if let Some(Some(mut stencil)) = old.stencil.into_inner() {
-            let fits = match &forms.given {
-                Given::Sparse(sparse) => stencil.assign_sparse(sparse),
-                Given::Separable(rows) => stencil.assign_rows(&**rows),
-                _ => false,
-            };
-            if fits {
-                forms.derived = Derived { stencil: Some(stencil).into(), ..Derived::default() };
-            }
-        }
+        let (stencil, embedding) = (old.stencil.into_inner(), old.embedding.into_inner());
+        let stencil = stencil.flatten().take_if(|stencil| match &forms.given {
+            Given::Sparse(sparse) => stencil.assign_sparse(sparse),
+            Given::Separable(rows) => stencil.assign_rows(&**rows),
+            _ => false,
+        });
+        let embedding = embedding
+            .flatten()
+            .take_if(|found| matches!(&forms.given, Given::Sparse(sparse) if found.assign(sparse)));
+        forms.derived.stencil = stencil.map_or_else(OnceLock::new, |kept| Some(kept).into());
+        forms.derived.embedding = embedding.map_or_else(OnceLock::new, |kept| Some(kept).into());
         Ok(())
     }
 }

@@ -33,6 +33,7 @@ impl<T: Scalar> Algorithm<T> for Algebraic<T> {
         let accelerator = Some(if is_symmetric { Method::Cg } else { Method::Fgmres });
         Ok(Description {
             is_fixed_map: precision(task) == Some(Precision::Double),
+            sees_weak_links: true,
             set_up_cost: Some(6.0),
             ..Parameters { accelerator, ..Parameters::default() }.into()
         })

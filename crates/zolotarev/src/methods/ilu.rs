@@ -1,9 +1,11 @@
 //! Incomplete factorisations. No theory gives their rate, and they belong inside a Krylov method.
 
 use zolotarev_core::Scalar;
+use zolotarev_stationary::Error::ZeroRow;
 use zolotarev_stationary::Step;
 use zolotarev_stationary::ilu::{Ilu, IluOptions};
 
+use super::direct::regular;
 use crate::options::setters;
 use crate::{Algorithm, AnySetting, Description, Error, Method, Parameters, Setting, Task};
 
@@ -55,7 +57,11 @@ impl<T: Scalar> Algorithm<T> for Incomplete<T> {
             None => IluOptions::zero_fill(),
         };
         let rule = if task.is_singular() { rule.with_pivot_floor(SINGULAR_PIVOT) } else { rule };
-        Ok(Self(Ilu::new(task.matrix.entries()?, &rule)?))
+        Ok(Self(match Ilu::new(task.matrix.entries()?, &rule) {
+            // Elimination can leave a part of one unknown.
+            Err(ZeroRow { .. }) if task.is_singular() => Ilu::new(&*regular(task)?, &rule)?,
+            factors => factors?,
+        }))
     }
 
     fn step(&mut self) -> &mut dyn Step<T> {

@@ -4,11 +4,12 @@
 use std::sync::Arc;
 
 use zolotarev_core::{Operator, Scalar};
-use zolotarev_multigrid::internal::Texture;
+use zolotarev_multigrid::internal::{Texture, cycles_on, is_on};
 use zolotarev_multigrid::{self as layer, Cycles, MultigridOptions};
 use zolotarev_spectral::internal::oscillates;
 use zolotarev_stationary::Step;
 
+use crate::matrix::NO_GRID;
 use crate::options::{ACCELERATION, setters};
 use crate::{
     Algorithm, AnySetting, Cycle, Description, Error, Method, MultigridParameters, Options,
@@ -68,7 +69,8 @@ impl<T: Scalar> Algorithm<T> for Multigrid<T> {
     /// One sweep a level is cheapest. Two pay where the smoother is weak: across a periodic seam, and
     /// against the wiggles of central differences. A Hermitian map needs the symmetry of two.
     fn describe(task: &Task<'_, T>) -> Result<Description, Error> {
-        let (stencil, options) = (task.matrix.stencil_for(Method::Multigrid)?, task.options);
+        let (stencil, options) =
+            (task.matrix.on_grid().ok_or(task.refuse(NO_GRID))?.0, task.options);
         let (shape, is_fixed) = (stencil.shape(), task.purpose == Purpose::FixedMap);
         let smoother = options.get(&SMOOTHER).unwrap_or(Smoother::IncompleteLines);
         let has_seam = shape.axes().iter().any(|&axis| shape.is_periodic(axis));
@@ -101,13 +103,13 @@ impl<T: Scalar> Algorithm<T> for Multigrid<T> {
                 && settings.precision == Precision::Double
                 && settings.cycle != Cycle::F,
             pace: Some(PACE),
-            set_up_cost: Some(3.0),
+            set_up_cost: Some(4.0),
             ..parameters.into()
         })
     }
 
     fn build(task: &Task<'_, T>, parameters: &Parameters) -> Result<Self, Error> {
-        let stencil = task.matrix.stencil_for(Method::Multigrid)?;
+        let (stencil, places) = task.matrix.on_grid().ok_or(task.refuse(NO_GRID))?;
         let settings = parameters.multigrid.expect("`describe` gave the settings");
         let MultigridParameters { cycle, smoother, sweeps: [before, after], precision } = settings;
         let options = MultigridOptions::default().with_cycle(cycle).with_precision(precision);
@@ -128,7 +130,7 @@ impl<T: Scalar> Algorithm<T> for Multigrid<T> {
             && !task.is_singular()
             && !task.options.has(&CYCLE);
         Ok(Self {
-            cycles: Cycles::new(stencil, &options.with_sweeps(before, after))?,
+            cycles: cycles_on(stencil, places.cloned(), &options.with_sweeps(before, after))?,
             settings: parameters.multigrid,
             cycle,
             stronger: if coarse_grids_help { Cycle::F } else { cycle },
@@ -140,8 +142,9 @@ impl<T: Scalar> Algorithm<T> for Multigrid<T> {
     }
 
     fn update(&mut self, task: &Task<'_, T>, parameters: &Parameters) -> Result<bool, Error> {
-        let stencil = task.matrix.stencil_for(Method::Multigrid)?;
-        Ok(parameters.multigrid == self.settings && self.cycles.update(stencil).is_ok())
+        let (stencil, places) = task.matrix.on_grid().ok_or(task.refuse(NO_GRID))?;
+        let fits = parameters.multigrid == self.settings && is_on(&self.cycles, places);
+        Ok(fits && self.cycles.update(stencil).is_ok())
     }
 
     fn strengthen(&mut self) -> bool {

@@ -14,7 +14,8 @@ use crate::normalized::Normalized;
 use crate::options::REUSE;
 use crate::{Abandoned, Error, Method, Options, Purpose};
 
-/// Up to this order, even a fast direct method can afford a second solve to learn its error.
+/// Up to this order, even a fast direct method can afford a second solve to learn its error,
+/// and a factorisation takes seconds.
 const SMALL: usize = 1 << 16;
 
 /// The method in use, and those to fall back on.
@@ -67,9 +68,10 @@ impl<'a, T: Scalar> Attempts<'a, T> {
     ) -> Result<(), Error> {
         let candidates = auto::candidates(&system.task(options, Method::Auto, Purpose::Solver));
         let choice = |candidate: &Candidate| (auto::subject(&candidate.options), candidate.reason);
+        let may_keep = options.get(&REUSE).unwrap_or(!self.iteration.description.is_exact);
         if !candidates.iter().map(choice).eq(self.candidates.iter().map(choice)) {
             *self = Self::new(system, options, self.own, None, &mut self.abandoned)?;
-        } else if has_same_form && options.get(&REUSE) == Some(true) && self.allowance().is_some() {
+        } else if has_same_form && may_keep && self.allowance().is_some() {
             self.wear.age += 1;
         } else {
             self.renew(system)?;
@@ -207,6 +209,14 @@ impl<T: Scalar> NormalSolver<T> for OnSystem<'_, '_, T> {
         method.is_exact && is_cheap && self.0.wear.age == 0
     }
 
+    fn sees_weak_links(&self) -> bool {
+        self.0.iteration.description.sees_weak_links && self.0.wear.age == 0
+    }
+
+    fn residual(&self) -> Option<&[T]> {
+        self.0.iteration.outer.residual()
+    }
+
     fn step(&mut self, b: &[T], x: &mut [T]) {
         self.0.iteration.precondition(self.1.matrix().operator(), b, x);
     }
@@ -220,7 +230,10 @@ fn first_to_start<T: Scalar>(
     own: Option<Registration<T>>,
     abandoned: &mut Vec<Abandoned>,
 ) -> Result<(usize, Iteration<'static, T>), Error> {
-    let options = &candidates[from].options;
+    let (options, unknowns) = (&candidates[from].options, system.matrix().order());
+    if from > 0 && unknowns > SMALL && matches!(options.method(), Method::Ilut | Method::Direct) {
+        tracing::warn!(unknowns, "multigrid has failed, and {} may take minutes", options.method());
+    }
     let started = Error::catch("the set-up", || Iteration::new(system, options, own, None));
     started.map(|iteration| (from, iteration)).or_else(|error| {
         let (method, reason) = (options.method(), error.to_string());

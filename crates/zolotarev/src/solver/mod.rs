@@ -161,8 +161,8 @@ impl<'a, T: Scalar> Solver<'a, T> {
     /// Takes new values in the same places, as a flow code has them at every time step.
     ///
     /// The grid, the choice of method, symbolic factorisations and workspace are kept for as long as
-    /// they suit. A reference is copied into the solver's own storage, and a value is moved there. The
-    /// method is then set up again, or [kept](Options::with_reuse) until that pays. If the set-up
+    /// they suit. A reference is copied into the solver's own storage, and a value is moved there. A
+    /// preconditioner is [kept](Options::with_reuse) until a new one pays. If a set-up
     /// fails, the solver has the new matrix all the same, and can take another.
     pub fn update<'b>(&mut self, matrix: impl Into<SystemMatrix<'b, T>>) -> Result<(), Error> {
         let (started, matrix) = (Instant::now(), matrix.into());
@@ -179,6 +179,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
     fn follow(&mut self) -> Result<(), Error> {
         let was_behind = std::mem::replace(&mut self.0.is_behind, true);
         self.0.adjoint = None;
+        self.0.work.forget();
         let has_same_form = self.0.system.follow()? && !was_behind;
         find_left_null_vectors(&mut self.0.system)?;
         self.0.attempts.update(&self.0.system, &self.0.options, has_same_form)?;

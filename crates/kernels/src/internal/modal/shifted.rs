@@ -24,14 +24,6 @@ pub struct Bands<T> {
     rows: Vec<([T; 3], f64)>,
 }
 
-impl<T: Scalar> FromIterator<[T; 3]> for Bands<T> {
-    /// From the rows `[lower, diagonal, upper]`, whose squares must not overflow.
-    fn from_iter<I: IntoIterator<Item = [T; 3]>>(rows: I) -> Self {
-        let row = |row: [T; 3]| (row, LEAST_PIVOT * row.into_iter().map(size).sum::<f64>());
-        Self { rows: rows.into_iter().map(row).collect() }
-    }
-}
-
 /// `values`, with a zero in each lane where `gauge` is no more than `least`.
 #[inline(always)]
 fn unless_small<S: Simd, T: Packed>(
@@ -46,6 +38,13 @@ fn unless_small<S: Simd, T: Packed>(
 }
 
 impl<T: Scalar> Bands<T> {
+    /// From the rows `[lower, diagonal, upper]`, whose squares must not overflow. No pivot above
+    /// `significant` counts as zero.
+    pub fn new(rows: impl Iterator<Item = [T; 3]>, significant: f64) -> Self {
+        let least = |row: [T; 3]| LEAST_PIVOT * row.into_iter().map(size).sum::<f64>();
+        Self { rows: rows.map(|row| (row, least(row).min(significant))).collect() }
+    }
+
     fn is_cyclic(&self) -> bool {
         self.rows[0].0[0] != T::ZERO || self.rows[self.rows.len() - 1].0[2] != T::ZERO
     }
