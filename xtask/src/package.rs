@@ -14,18 +14,8 @@ use crate::shell::{self, cargo};
 /// The layers that must build without one another.
 const INDEPENDENT: [&str; 5] = ["discretize", "spectral", "params", "stationary", "krylov"];
 
-const OTHERS: [&str; 10] = [
-    "kernels",
-    "core",
-    "normal",
-    "direct",
-    "amg",
-    "multigrid",
-    "sylvester",
-    "reactor",
-    "io",
-    "summary",
-];
+const OTHERS: [&str; 9] =
+    ["kernels", "core", "direct", "amg", "multigrid", "sylvester", "reactor", "io", "summary"];
 
 pub(crate) fn run() -> Result<()> {
     // Outside the checkout, so that nothing can lean on the workspace. Only the build cache stays.

@@ -43,7 +43,7 @@ pub(crate) struct Target {
     pub(crate) goal: Goal,
     /// What the relative tolerance refers to.
     pub(crate) reference: Residuals,
-    /// It is taken only for an absolute tolerance.
+    /// It is taken only if the tolerance is not relative to it.
     pub(crate) b_norm: f64,
 }
 
@@ -55,8 +55,9 @@ impl Target {
 
     /// An absolute tolerance is in the units of the given rows, so it cannot tighten the other test.
     pub(crate) fn tolerance(&self) -> Residuals {
-        let relative = |reference: f64| self.goal.stopping.tolerance() * reference;
-        let absolute = self.goal.absolute.map(|norm| (norm / self.b_norm).min(f64::MAX));
+        let relative = |reference: f64| self.goal.stopping.tolerance() * reference.min(f64::MAX);
+        let absolute = self.goal.absolute.filter(|_| self.b_norm > 0.0);
+        let absolute = absolute.map(|norm| (norm / self.b_norm).min(f64::MAX));
         let either = |reference| relative(reference).max(absolute.unwrap_or(0.0));
         Residuals {
             given: absolute.filter(|_| !self.goal.is_given).unwrap_or(either(self.reference.given)),

@@ -1,6 +1,6 @@
 //! What a report says of a singular or nearly singular system.
 
-use zolotarev_normal::Imbalance;
+use zolotarev_normal::internal::Imbalance;
 
 /// Names the worst of some imbalances.
 fn fault(imbalances: &[Imbalance]) -> String {

@@ -7,8 +7,7 @@
 use zolotarev_core::internal::attainable_tolerance;
 use zolotarev_core::{Operator, Outcome, Scalar, Status, Stopping};
 use zolotarev_kernels::vector;
-use zolotarev_normal::Imbalance;
-use zolotarev_normal::internal::{Hidden, contrast};
+use zolotarev_normal::internal::{Hidden, Imbalance};
 use zolotarev_stationary::internal::rounding_floor;
 
 use crate::goal::{Goal, Residuals, Target};
@@ -108,10 +107,14 @@ pub fn solve<T: Scalar, S: NormalSolver<T>>(
         form.remove_imbalance(&std::mem::take(&mut imbalances), &mut balanced);
         b = &balanced;
     }
-    let b_norm = goal.absolute.map_or(1.0, |_| given.operator.space().norm(b));
+    let b_norm = if goal.is_relative_to_guess || goal.absolute.is_some() {
+        given.operator.space().norm(b)
+    } else {
+        1.0
+    };
     let target = Target { goal, reference: Residuals::ONE, b_norm };
     let mut trial = Trial { given, solver, target, b, u, work, log };
-    if has_guess && goal.is_relative_to_guess {
+    if has_guess && goal.is_relative_to_guess && b_norm > 0.0 {
         trial.target.reference = trial.measure(None);
     }
     let ending = trial.first_run(has_guess)?;
@@ -288,11 +291,12 @@ impl<T: Scalar, S: NormalSolver<T>> Trial<'_, '_, T, S> {
     /// Whether an error that would be corrected could lie behind weak links, unseen by these residuals.
     /// A stray weak link is common in a mesh, so under a given tolerance only whole rows count.
     fn may_hide(&self, now: Residuals) -> bool {
-        let Some(contrast) = self.given.form.map(|(form, _)| contrast(form)) else { return false };
+        let Some(contrast) = self.given.form.map(|(form, _)| form.contrast()) else { return false };
         let residual = now.worst().max(f64::EPSILON);
         match self.target.is_strict() {
             _ if contrast.rows > EXTREME => true,
-            _ if self.solver.sees_weak_links() => false,
+            true if self.solver.sees_weak_links() => false,
+            false if self.solver.sees_weak_links() => contrast.rows * residual > DIGIT,
             true => {
                 contrast.rows * residual * DIGIT
                     > GROSS.max(ERROR_MARGIN * self.target.tolerance().even)

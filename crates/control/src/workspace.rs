@@ -2,8 +2,9 @@
 
 use zolotarev_core::{Operator, Scalar};
 use zolotarev_kernels::{vector, zeros};
-use zolotarev_normal::internal::{Hidden, Pockets};
-use zolotarev_normal::{Entries, Imbalance, NormalForm, accurate_residual};
+use zolotarev_normal::internal::{
+    Entries, Hidden, Imbalance, NormalForm, Pockets, accurate_residual,
+};
 
 /// The system as the caller gave it.
 #[derive(Clone, Copy)]

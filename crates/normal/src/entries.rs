@@ -1,6 +1,8 @@
 //! The storages that a matrix is given in, and handed on in.
 
-use zolotarev_core::{Matrix, Scalar, Separable, SparseMatrix, Stencil};
+use std::mem::discriminant;
+
+use zolotarev_core::{Matrix, Operator, Scalar, Separable, SparseMatrix, Stencil};
 
 /// A borrowed matrix.
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +15,7 @@ pub enum Entries<'a, T> {
     Sparse(&'a SparseMatrix<T>),
 }
 
-/// A matrix that the normal form has written.
+/// An owned matrix, such as one that the normal form has written.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Rewritten<T> {
     /// Coefficients on a grid.
@@ -52,7 +54,8 @@ impl<'a, T: Scalar> Entries<'a, T> {
         }
     }
 
-    pub(crate) fn adjoint(self) -> Rewritten<T> {
+    /// The conjugate transpose.
+    pub fn adjoint(self) -> Rewritten<T> {
         match self {
             Self::Stencil(stencil) => Rewritten::Stencil(stencil.adjoint()),
             Self::Separable(operator) => Rewritten::Separable(operator.adjoint()),
@@ -62,11 +65,25 @@ impl<'a, T: Scalar> Entries<'a, T> {
 
     /// A copy, in the storage of `spare` if it fits there.
     pub(crate) fn copy(self, spare: &mut Option<Rewritten<T>>) -> Rewritten<T> {
-        spare.take_if(|spare| spare.assign(self)).unwrap_or_else(|| match self {
+        spare.take_if(|spare| spare.assign(self)).unwrap_or_else(|| self.owned())
+    }
+
+    /// A copy.
+    pub fn owned(self) -> Rewritten<T> {
+        match self {
             Self::Stencil(stencil) => Rewritten::Stencil(stencil.clone()),
             Self::Separable(operator) => Rewritten::Separable(operator.clone()),
             Self::Sparse(sparse) => Rewritten::Sparse(sparse.clone()),
-        })
+        }
+    }
+
+    /// Whether the skew part is no more than rounding leaves.
+    pub fn is_hermitian(self) -> bool {
+        match self {
+            Self::Stencil(stencil) => stencil.is_hermitian(),
+            Self::Separable(operator) => operator.is_hermitian(),
+            Self::Sparse(sparse) => sparse.is_hermitian(),
+        }
     }
 }
 
@@ -77,6 +94,13 @@ impl<T: Scalar> Rewritten<T> {
             Self::Stencil(stencil) => Entries::Stencil(stencil),
             Self::Separable(operator) => Entries::Separable(operator),
             Self::Sparse(sparse) => Entries::Sparse(sparse),
+        }
+    }
+
+    /// Becomes a copy of `source`, in the storage that it has if that is of the same kind and fits.
+    pub fn copy_from(&mut self, source: Entries<'_, T>) {
+        if discriminant(&self.entries()) != discriminant(&source) || !self.assign(source) {
+            *self = source.owned();
         }
     }
 
@@ -98,5 +122,19 @@ impl<T: Scalar> Rewritten<T> {
             }
             _ => false,
         }
+    }
+}
+
+impl<T: Scalar> Operator<T> for Rewritten<T> {
+    fn order(&self) -> usize {
+        self.entries().order()
+    }
+
+    fn apply(&self, x: &[T], y: &mut [T]) {
+        self.entries().matrix().apply(x, y);
+    }
+
+    fn residual(&self, b: &[T], x: &[T], r: &mut [T]) {
+        self.entries().matrix().residual(b, x, r);
     }
 }

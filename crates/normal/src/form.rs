@@ -1,4 +1,4 @@
-//! The public face of the normal form.
+//! The normal form as the other crates use it.
 
 use zolotarev_core::internal::{check_weights, size_of};
 use zolotarev_core::{Error, Pattern, Scalar, Shape, Stencil};
@@ -11,6 +11,7 @@ use crate::levels::rise;
 use crate::map::Map;
 use crate::residual::{equilibrated_norms, norm};
 use crate::rows::edit;
+use crate::survey::Contrast;
 use crate::{Entries, Floating, Imbalance, NormalOptions, Rewritten};
 
 /// Rows whose norms are within this factor count as evenly scaled. The corners of a uniform grid
@@ -22,6 +23,66 @@ const EVEN: f64 = 16.0;
 /// It holds neither matrix. Where a method takes `given`, that is `A`, in any storage. Slices have
 /// the length of the given system (`b`, `u`, `r`) or of the normal one (`rhs`, `x`); any other is a
 /// programming error, and panics.
+///
+/// ```
+/// use zolotarev_core::SparseMatrix;
+/// use zolotarev_normal::internal::{Entries, NormalForm, NormalOptions};
+///
+/// // Two fluid cells, the second with its equation times 1000, and a solid cell.
+/// let a = SparseMatrix::from_triplets(3, &[(0, 0, 1.0), (0, 1, -1.0), (1, 0, -1e3), (1, 1, 1e3)])?;
+/// let (given, b) = (Entries::Sparse(&a), [1.0, -1e3, 0.0]);
+/// let (form, normal) = NormalForm::new(given, &NormalOptions::default())?;
+/// assert!(form.is_hermitian() && form.order() == 2 && form.floating().count() == 1);
+///
+/// let mut rhs = [0.0; 2];
+/// assert!(form.reduce(given, &b, &mut rhs).is_empty(), "the sources balance");
+/// // Any solution of the normal system will do.
+/// let normal = normal.unwrap().entries().matrix().to_dense();
+/// let (x, mut u) = ([rhs[0] / normal[[0, 0]], 0.0], [0.0f64; 3]);
+/// form.expand(given, &b, &x, &mut u);
+/// assert!((u[0] - 0.5).abs() < 1e-15 && (u[1] + 0.5).abs() < 1e-15 && u[2] == 0.0);
+/// # Ok::<(), zolotarev_core::Error>(())
+/// ```
+///
+/// # What is taken out
+///
+/// | As written | In the normal matrix |
+/// |---|---|
+/// | empty rows; rows with only a diagonal; rows whose diagonal outweighs their couplings 10⁴ times | eliminated |
+/// | ghost cells, and one-sided differences of up to four points | eliminated |
+/// | a first or last row and column that fix the mean by a multiplier | a floating part |
+/// | signs, and factors on the rows or columns of a Hermitian matrix | exactly Hermitian, with a positive diagonal |
+/// | factors on both rows and columns, as for a unit diagonal | rows that sum to about zero again |
+/// | factors on the rows of another matrix | about conservative: the columns sum to about zero |
+///
+/// A grid stays a grid, and appears if only wide rows or a border hid it. Faces that hold nothing
+/// but eliminated nodes are cut off. Other such nodes stay, as decoupled rows of an ordinary size
+/// with a right-hand side of zero. Without a grid they are dropped. Rows that are decoupled and of an
+/// ordinary size already are no reason to rewrite a matrix.
+///
+/// Weights that would make convection symmetric grow exponentially, and are applied only if they
+/// stay within 10⁴. A clean stencil costs one pass, and a clean separable operator none. Factors on
+/// both sides, and any on a non-Hermitian matrix whose coefficients jump, take an iteration of some
+/// hundred passes. It may fall short for convection across jumps with both sides scaled.
+///
+/// # A solve
+///
+/// 1. [`NormalForm::new`]. Build a method for the normal matrix. It is singular if it has
+///    [`Floating`] parts; a factorisation takes [`Floating::grounded`].
+/// 2. If there is a [`left_null_problem`](Self::left_null_problem), solve it and
+///    [`set_left_null`](Self::set_left_null).
+/// 3. [`reduce`](Self::reduce) `b`. An [`Imbalance`] means that there is no solution, though
+///    one whose `share_of_whole` is below the tolerance need not keep a solve from converging.
+/// 4. Solve the normal system, from a [`restrict`](Self::restrict)ed guess, and
+///    [`expand`](Self::expand). Steps 3 and 4 are needless if the form
+///    [`is_identity`](Self::is_identity).
+/// 5. Judge `r = b - A u`, both as it is and
+///    [equilibrated](Self::equilibrated_residual). If either is too large, do steps 3 and 4
+///    for `r` and add the result to `u`. Near the rounding floor, take an [`accurate_residual`](crate::internal::accurate_residual).
+///
+/// The map is exact to rounding, but for two things that step 5 mends. A penalty `p` times its row's
+/// couplings leaves an error of about `1/p` a round, and making a matrix exactly Hermitian changes
+/// its couplings by up to 10⁻¹⁰ of their size.
 #[derive(Clone, Debug)]
 pub struct NormalForm<T> {
     options: NormalOptions,
@@ -130,6 +191,16 @@ impl<T: Scalar> NormalForm<T> {
     /// Whether the normal matrix is Hermitian to rounding. The form has found that out on its way.
     pub fn is_hermitian(&self) -> bool {
         self.map.is_hermitian
+    }
+
+    /// Those that it was made with.
+    pub fn options(&self) -> &NormalOptions {
+        &self.options
+    }
+
+    /// That of the normal matrix.
+    pub fn contrast(&self) -> Contrast {
+        self.map.contrast
     }
 
     /// The floating parts of the normal matrix, in its numbering.

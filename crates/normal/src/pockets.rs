@@ -226,19 +226,28 @@ fn of_strip<T: Scalar>(
     strip: Range<usize>,
     labels: &mut [u32],
 ) -> Vec<Pocket> {
-    let mut limits: Vec<f64> = Vec::with_capacity(strip.len());
+    let mut strongest: Vec<f64> = Vec::with_capacity(strip.len());
     for (own, i) in (0..).zip(strip.clone()) {
-        let mut strongest = 0.0;
-        rows.layout.slots(i, |slot| strongest = size_of(rows.values[slot.at]).max(strongest));
+        let mut top = 0.0;
+        rows.layout.slots(i, |slot| top = size_of(rows.values[slot.at]).max(top));
         labels[own as usize] = own;
-        rows.couplings(i, |j, entry| {
-            let other = j.wrapping_sub(strip.start);
-            let is_firm = |&limit: &f64| size_of(entry) >= limit.max(FIRM * strongest);
-            if limits.get(other).is_some_and(is_firm) && labels[other] != labels[own as usize] {
+        rows.layout.slots(i, |slot| {
+            let other = slot.column.wrapping_sub(strip.start);
+            let Some(&theirs) = strongest.get(other) else { return };
+            let (size, most) = (size_of(rows.values[slot.at]), top.max(theirs));
+            // Anisotropy makes a whole axis weak, and walls nothing in.
+            let is_in_line = || {
+                top.min(theirs) >= FIRM * most
+                    && rows.in_line(i, slot).is_some_and(|beside| size >= FIRM * beside)
+            };
+            if labels[other] != labels[own as usize]
+                && size > 0.0
+                && (size >= FIRM * most || is_in_line())
+            {
                 Forest(labels).unite(own, other as u32);
             }
         });
-        limits.push(FIRM * strongest);
+        strongest.push(top);
     }
     let mut pockets = filled(Pocket::default(), Forest(labels).number());
     for (i, &label) in strip.zip(&*labels) {

@@ -217,6 +217,14 @@ impl<'a, T: Scalar> Rows<'a, T> {
         });
     }
 
+    /// On a grid, the larger of the two couplings that continue that of `slot` in row `i`.
+    #[inline(always)]
+    pub(crate) fn in_line(&self, i: usize, slot: Slot) -> Option<f64> {
+        let grid = self.grid()?;
+        let behind = self.values[grid.opposite[slot.plane] * grid.size + i];
+        Some(size_of(behind).max(size_of(self.values[slot.plane * grid.size + slot.column])))
+    }
+
     /// The sum of a row's couplings, and that of their sizes.
     #[inline(always)]
     pub(crate) fn sums(&self, i: usize) -> (T, f64) {

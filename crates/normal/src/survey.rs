@@ -7,7 +7,6 @@ use zolotarev_core::internal::parallel::{self, ROWS_PER_TASK};
 use zolotarev_core::internal::{mirrors, size_of};
 use zolotarev_kernels::internal::vectorized;
 
-use crate::Entries;
 use crate::levels::{Span, level};
 use crate::rows::{Grid, Rows, vanishes};
 
@@ -156,7 +155,7 @@ impl<T: Scalar> Totals<T> {
 impl Survey {
     pub(crate) fn of<T: Scalar>(rows: &Rows<'_, T>) -> Self {
         let Some(grid) = rows.grid() else {
-            let is_hermitian = matches!(rows.entries, Entries::Sparse(a) if a.is_hermitian());
+            let is_hermitian = rows.entries.is_hermitian();
             // A row does not show the couplings that it fails to return.
             let survey = Self::of_sparse(rows, is_hermitian, None);
             return match survey.one_way {

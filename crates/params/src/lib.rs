@@ -40,4 +40,5 @@ pub use zolotarev_core;
 pub mod internal {
     pub use crate::adi::douglas::{douglas_factor, progression};
     pub use crate::adi::greedy::cheapest_cycle;
+    pub use crate::adi::reducing::reducing_cycle;
 }

@@ -190,6 +190,18 @@ pub enum Error {
     },
 }
 
+impl Error {
+    /// The status of a report, if the core is sound and it is the method that has failed.
+    pub fn status(&self) -> Option<zolotarev_core::Status> {
+        use zolotarev_core::Status::{Breakdown, OutOfMemory};
+        match self {
+            Self::OutOfMemory { .. } => Some(OutOfMemory),
+            Self::Multigrid(_) | Self::Spectral(_) | Self::Stationary(_) => Some(Breakdown),
+            _ => None,
+        }
+    }
+}
+
 /// The result of `work`, or an error if it runs out of memory.
 pub(crate) fn within_memory<R>(work: impl FnOnce() -> Result<R, Error>) -> Result<R, Error> {
     catch_exhaustion(work).map_err(|bytes| Error::OutOfMemory { bytes })?

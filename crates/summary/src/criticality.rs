@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use ndarray::ArrayViewD;
 use serde_json::{Value, json};
-use zolotarev_core::{Complex64, Monitor, Stopping};
+use zolotarev_core::{Complex64, Monitor, Outcome, Stopping};
 use zolotarev_reactor::{Core, Error, Method, Reactor, Request, Solution};
 
 use crate::{Summary, fields};
@@ -76,6 +76,24 @@ impl Criticality {
         let summary =
             Summary { status, notes, parameters: fields(parameters), details, ..of(&solution) };
         Ok(Self { reactor, solution, adjoint, summary })
+    }
+}
+
+impl Summary {
+    /// That of a core for which [`Criticality::solve`] has ended in `error` after so many `seconds`.
+    ///
+    /// # Errors
+    /// The same error, if it is the input or the options that are at fault.
+    pub fn of_unsolved_core(
+        error: Error,
+        method: Method,
+        stopping: Stopping,
+        seconds: f64,
+    ) -> Result<Self, Error> {
+        let notes = vec![error.to_string()];
+        let outcome = Outcome::new(error.status().ok_or(error)?, 0, 1.0, Vec::new());
+        let summary = Self::new(&outcome, method.name(), 0, stopping.tolerance(), [seconds, 0.0]);
+        Ok(Self { notes, ..summary })
     }
 }
 

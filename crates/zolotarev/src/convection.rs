@@ -2,7 +2,7 @@
 
 use zolotarev_core::{Axis, Scalar};
 use zolotarev_discretize::{Convection, Discretization, Scheme};
-use zolotarev_normal::Entries;
+use zolotarev_normal::internal::Entries;
 use zolotarev_spectral::internal::oscillates;
 use zolotarev_spectral::measures::Reynolds;
 

@@ -74,13 +74,14 @@ pub use zolotarev_core::{
     SparseMatrix, Status, Stencil, Stopping, Tridiagonal,
 };
 pub use zolotarev_multigrid::{Cycle, Precision};
+pub use zolotarev_normal::Floating;
 pub use zolotarev_params::adi::Shift;
 pub use zolotarev_stationary::relaxation::SweepOrder;
 pub use zolotarev_summary::{Criticality, Summary};
 pub use {
     ndarray, serde_json, zolotarev_amg as amg, zolotarev_core as core, zolotarev_direct as direct,
     zolotarev_discretize as discretize, zolotarev_io as io, zolotarev_kernels as kernels,
-    zolotarev_krylov as krylov, zolotarev_multigrid as multigrid, zolotarev_normal as normal,
-    zolotarev_params as params, zolotarev_reactor as reactor, zolotarev_spectral as spectral,
+    zolotarev_krylov as krylov, zolotarev_multigrid as multigrid, zolotarev_params as params,
+    zolotarev_reactor as reactor, zolotarev_spectral as spectral,
     zolotarev_stationary as stationary, zolotarev_sylvester as sylvester,
 };

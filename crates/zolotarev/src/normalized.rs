@@ -2,7 +2,7 @@
 
 use zolotarev_control::internal::Given;
 use zolotarev_core::Scalar;
-use zolotarev_normal::{Entries, NormalForm, NormalOptions};
+use zolotarev_normal::internal::{Entries, NormalForm, NormalOptions};
 
 use crate::{Error, Method, Options, Purpose, SystemMatrix, Task};
 
@@ -24,30 +24,23 @@ impl<'a, T: Scalar> Normalized<'a, T> {
 
     /// Brings the normal form up to date with the given matrix. Returns whether its structure stayed.
     pub(crate) fn follow(&mut self) -> Result<bool, Error> {
-        let has_stayed = self.rewrite()?;
-        self.form.iter().for_each(|form| self.matrix().note_hermitian(form.is_hermitian()));
-        Ok(has_stayed)
-    }
-
-    fn rewrite(&mut self) -> Result<bool, Error> {
-        if self.given.is_matrix_free() {
-            return Ok(true);
-        }
-        let entries = simplest(&self.given)?;
-        if let Some(mut form) = self.form.take() {
-            let mut rewritten = self.rewritten.take().and_then(SystemMatrix::into_rewritten);
-            if form.update(entries, rewritten.as_mut()) {
-                (self.form, self.rewritten) = (Some(form), rewritten.map(Into::into));
-                return Ok(true);
-            }
-        }
+        let (form, rewritten) = (self.form.take(), self.rewritten.take());
+        let Ok(entries) = simplest(&self.given) else { return Ok(form.is_none()) };
         let mut options = NormalOptions::default().with_rewriting(self.may_rewrite);
         if let Some(problem) = self.given.discretization().filter(|problem| problem.is_singular()) {
             options = options.with_volumes(problem.volumes());
         }
-        let (form, rewritten) = NormalForm::new(entries, &options)?;
-        (self.form, self.rewritten) = (Some(form), rewritten.map(Into::into));
-        Ok(false)
+        let mut rewritten = rewritten.and_then(SystemMatrix::into_rewritten);
+        let mut form = form.filter(|form| *form.options() == options);
+        let kept = form.take_if(|form| form.update(entries, rewritten.as_mut()));
+        let has_stayed = kept.is_some();
+        let (form, rewritten) = match kept {
+            Some(form) => (form, rewritten),
+            None => NormalForm::new(entries, &options)?,
+        };
+        (self.form, self.rewritten) = (Some(form), rewritten.map(SystemMatrix::holding));
+        self.matrix().note_hermitian(self.form.as_ref().is_some_and(NormalForm::is_hermitian));
+        Ok(has_stayed)
     }
 
     /// The matrix that the methods see.

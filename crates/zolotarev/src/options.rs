@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Debug};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use serde::de::DeserializeOwned;
@@ -11,7 +12,7 @@ use zolotarev_control::internal::Goal;
 use zolotarev_core::Stopping;
 use zolotarev_params::adi::MAX_COUNT;
 
-use crate::setting::json;
+use crate::setting::{Stored, json};
 use crate::{AnySetting, Error, Method, Reference, Setting};
 
 /// Declares the method of [`Options`] that gives a setting.
@@ -101,7 +102,7 @@ pub(crate) const DEFAULTS: &str = "defaults";
 /// that were not given. Any key may be left out, and unknown ones are refused.
 #[derive(Clone)]
 pub struct Options {
-    given: BTreeMap<&'static str, (&'static dyn AnySetting, Value)>,
+    given: BTreeMap<String, (&'static dyn AnySetting, Value)>,
     pub(crate) own_smoother: Option<Arc<dyn zolotarev_multigrid::Smoother>>,
 }
 
@@ -130,7 +131,8 @@ setters! {
     /// Records the residual after every step of a cycle, and not only at its end. That takes longer.
     with_full_history(full_history: bool) => FULL_HISTORY;
     /// Says whether [`Solver::update`](crate::Solver::update) keeps the old preconditioner until the
-    /// iterations that it has cost would have paid for a new one. By default it does not.
+    /// iterations that it has cost would have paid for a new one. By default it does, unless the
+    /// method is a direct one.
     with_reuse(reuse: bool) => REUSE;
 }
 
@@ -150,7 +152,7 @@ impl Options {
     where
         V: Serialize + DeserializeOwned + Debug + Sync,
     {
-        V::deserialize(&self.given.get(setting.name())?.1).ok()
+        V::deserialize(&self.given.get(&setting.key())?.1).ok()
     }
 
     /// Sets the tolerance, which is then strict, and the iteration limit.
@@ -187,15 +189,15 @@ impl Options {
     }
 
     pub(crate) fn insert(&mut self, setting: &'static dyn AnySetting, value: Value) {
-        self.given.insert(setting.name(), (setting, value));
+        self.given.insert(setting.key(), (setting, value));
     }
 
     pub(crate) fn has(&self, setting: &dyn AnySetting) -> bool {
-        self.given.contains_key(setting.name())
+        self.given.contains_key(&setting.key())
     }
 
     pub(crate) fn without(mut self, setting: &dyn AnySetting) -> Self {
-        self.given.remove(setting.name());
+        self.given.remove(&setting.key());
         self
     }
 
@@ -216,8 +218,8 @@ impl Options {
         ]
     }
 
-    fn record(&self) -> BTreeMap<&'static str, Value> {
-        let given = self.given.iter().map(|(&name, (_, value))| (name, value.clone()));
+    fn record(&self) -> BTreeMap<&str, Value> {
+        let given = self.given.iter().map(|(name, (_, value))| (&name[..], value.clone()));
         Self::defaults().into_iter().chain(given).collect()
     }
 }
@@ -229,6 +231,10 @@ impl Default for Options {
         Self { given: BTreeMap::new(), own_smoother: None }
     }
 }
+
+// The caller's smoother is only ever read.
+impl RefUnwindSafe for Options {}
+impl UnwindSafe for Options {}
 
 impl PartialEq for Options {
     fn eq(&self, other: &Options) -> bool {
@@ -254,7 +260,7 @@ impl Serialize for Options {
         __S: Serializer,
     {
         let mut record = self.record();
-        let defaults = record.keys().filter(|name| !self.given.contains_key(*name));
+        let defaults = record.keys().filter(|name| !self.given.contains_key(**name));
         record.insert(DEFAULTS, defaults.copied().collect());
         record.serialize(serializer)
     }

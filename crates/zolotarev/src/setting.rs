@@ -1,6 +1,7 @@
 //! One option, declared once beside the code that reads it.
 
 use std::fmt::{Debug, Display};
+use std::panic::RefUnwindSafe;
 use std::str::FromStr;
 
 use serde::Serialize;
@@ -20,10 +21,15 @@ pub struct Setting<V: 'static> {
     help: &'static str,
     parse: fn(&str) -> Result<V, String>,
     choices: &'static [V],
-    /// The methods that have a value; none if it belongs to the solve as a whole.
-    takers: fn(&V) -> &'static [Method],
+    /// `None` for the caller's own.
+    takers: Option<Takers<V>>,
     rule: (fn(&V) -> bool, &'static str),
 }
+
+/// The methods that have a value; none if it belongs to the solve as a whole.
+type Takers<V> = fn(&V) -> &'static [Method];
+
+impl<V> RefUnwindSafe for Setting<V> {}
 
 impl<V: FromStr<Err: Display>> Setting<V> {
     /// An option of the caller's own [`Algorithm`](crate::Algorithm). `name` is in snake case, and
@@ -46,7 +52,7 @@ impl<V> Setting<V> {
             help,
             parse,
             choices: &[],
-            takers: |_| &[Method::Custom],
+            takers: None,
             rule: (|_| true, ""),
         }
     }
@@ -66,8 +72,8 @@ impl<V> Setting<V> {
         Self { choices, ..self }
     }
 
-    pub(crate) const fn of(self, takers: fn(&V) -> &'static [Method]) -> Self {
-        Self { takers, ..self }
+    pub(crate) const fn of(self, takers: Takers<V>) -> Self {
+        Self { takers: Some(takers), ..self }
     }
 
     pub(crate) const fn of_any_method(self) -> Self {
@@ -76,7 +82,7 @@ impl<V> Setting<V> {
 }
 
 /// A [`Setting`] of any type, for a front end that lists the options or takes them by name.
-pub trait AnySetting: Debug + Sync {
+pub trait AnySetting: Debug + Sync + RefUnwindSafe + Stored {
     /// The key, in snake case.
     fn name(&self) -> &'static str;
 
@@ -91,6 +97,14 @@ pub trait AnySetting: Debug + Sync {
 
     /// The value that `text` spells, or what is wrong with it.
     fn parse(&self, text: &str) -> Result<Value, String>;
+}
+
+/// What [`Options`](crate::Options) needs of a setting. No other crate can name it.
+#[allow(unreachable_pub)]
+#[doc(hidden)]
+pub trait Stored {
+    /// The name, with a prefix if it is the caller's own, so that no built-in one can be the same.
+    fn key(&self) -> String;
 
     /// `value` in its usual form, or why it has not the setting's type.
     fn read(&self, value: &Value) -> Result<Value, String>;
@@ -119,6 +133,12 @@ impl<V: Serialize + DeserializeOwned + Debug + Sync> AnySetting for Setting<V> {
     fn parse(&self, text: &str) -> Result<Value, String> {
         (self.parse)(text.trim()).map(json)
     }
+}
+
+impl<V: Serialize + DeserializeOwned> Stored for Setting<V> {
+    fn key(&self) -> String {
+        [if self.takers.is_some() { "" } else { "custom." }, self.name].concat()
+    }
 
     fn read(&self, value: &Value) -> Result<Value, String> {
         V::deserialize(value).map(json).map_err(|error| error.to_string())
@@ -128,7 +148,7 @@ impl<V: Serialize + DeserializeOwned + Debug + Sync> AnySetting for Setting<V> {
         let invalid = |fault| Error::InvalidOption { option: self.noun, fault };
         // A number that is not finite has been stored as `null`.
         let value = V::deserialize(value).map_err(|_| invalid("must be finite"))?;
-        let takers = (self.takers)(&value);
+        let takers = self.takers.map_or(&[Method::Custom][..], |takers| takers(&value));
         if !takers.is_empty() && !takers.contains(&method) {
             let (option, takers) = (self.noun.to_owned(), takers.to_vec());
             return Err(Error::UnusedOption { method, option, takers });

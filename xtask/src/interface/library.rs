@@ -48,11 +48,12 @@ fn read(json: &Path) -> Result<Listing> {
             .build()
             .context("cannot read rustdoc's JSON; a newer Rust may need a newer `public-api`")?;
     let lines = interface.items().map(ToString::to_string).filter(|line| is_promise(line));
-    Ok(lines.map(|line| without_foreign_modules(&line)).chain(required_methods(json)?).collect())
+    let lines: Vec<_> = lines.map(|line| without_foreign_modules(&line)).collect();
+    Ok(required_methods(json, &lines)?.into_iter().chain(lines).collect())
 }
 
 /// The methods that an implementation of each trait must have, which a signature does not show.
-fn required_methods(json: &Path) -> Result<Vec<String>> {
+fn required_methods(json: &Path, lines: &[String]) -> Result<Vec<String>> {
     let documentation: Value = serde_json::from_slice(&fs::read(json)?)?;
     let index = &documentation["index"];
     let own = index
@@ -60,17 +61,25 @@ fn required_methods(json: &Path) -> Result<Vec<String>> {
         .context("there is no index")?
         .values()
         .filter(|item| item["crate_id"] == 0);
-    let mut lines = Vec::new();
+    let own = own.filter(|item| lines.iter().any(|line| declares_trait(line, &item["name"])));
+    let mut found = Vec::new();
     for item in own {
         let members = item["inner"]["trait"]["items"].as_array().into_iter().flatten();
         let required = members
             .map(|id| &index[id.to_string()])
             .filter(|member| member["inner"]["function"]["has_body"] == false);
-        lines.extend(
+        found.extend(
             required.map(|method| format!("trait {} requires {}", item["name"], method["name"])),
         );
     }
-    Ok(lines)
+    Ok(found)
+}
+
+/// A hidden trait can be in the index without being declared.
+fn declares_trait(line: &str, name: &Value) -> bool {
+    let path = line.split_once("trait ").and_then(|(_, rest)| rest.split([' ', '<']).next());
+    path.and_then(|path| path.trim_end_matches(':').rsplit("::").next())
+        .is_some_and(|last| name == last)
 }
 
 fn is_promise(line: &str) -> bool {

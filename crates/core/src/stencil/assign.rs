@@ -24,6 +24,7 @@ impl<T: Scalar> Stencil<T> {
 
     /// Takes the entries of `matrix`. Returns `false` if it has another order, or an entry other
     /// than zero that the stencil has no place for; some coefficients may have changed by then.
+    #[doc(hidden)]
     #[must_use]
     pub fn assign_sparse(&mut self, matrix: &SparseMatrix<T>) -> bool {
         matrix.order() == self.order() && self.copy_sparse(matrix).is_empty()
@@ -31,6 +32,7 @@ impl<T: Scalar> Stencil<T> {
 
     /// Stores what `rows` produces. Returns `false`, and changes nothing, unless it has the same
     /// shape and pattern. Also returns `false` if a coefficient is not finite, and stores zero there.
+    #[doc(hidden)]
     #[must_use]
     pub fn assign_rows(&mut self, rows: &(impl StencilRows<T> + ?Sized)) -> bool {
         self.shape == rows.shape() && self.offsets() == rows.pattern().offsets(self.shape) && {

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use zolotarev_core::{Axis, Complex64, Error, Matrix, Operator, Separable, SparseMatrix, Stencil};
-use zolotarev_normal::Entries::{self, Sparse};
-use zolotarev_normal::{NormalForm, NormalOptions};
+use zolotarev_normal::internal::Entries::{self, Sparse};
+use zolotarev_normal::internal::{NormalForm, NormalOptions};
 
 use crate::support::*;
 

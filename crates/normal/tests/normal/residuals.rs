@@ -1,7 +1,7 @@
 use fastrand::Rng;
 use zolotarev_core::{Axis, Complex64, Matrix, Operator, Pattern, Separable, Stencil};
-use zolotarev_normal::Entries::{self, Sparse};
-use zolotarev_normal::accurate_residual;
+use zolotarev_normal::internal::Entries::{self, Sparse};
+use zolotarev_normal::internal::accurate_residual;
 
 use crate::support::*;
 

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use zolotarev_core::{Axis, Matrix, Operator, Pattern, Separable, Shape, SparseMatrix, Stencil};
-use zolotarev_normal::Entries::{self, Sparse};
-use zolotarev_normal::Rewritten;
+use zolotarev_normal::internal::Entries::{self, Sparse};
+use zolotarev_normal::internal::Rewritten;
 
 use crate::support::*;
 

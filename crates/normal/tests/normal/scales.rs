@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use zolotarev_core::{Axis, Complex64, Matrix, Scalar, Separable, Stencil, Tridiagonal};
-use zolotarev_normal::Entries::{self, Sparse};
-use zolotarev_normal::Rewritten;
+use zolotarev_normal::internal::Entries::{self, Sparse};
+use zolotarev_normal::internal::Rewritten;
 
 use crate::support::*;
 

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use zolotarev_core::ndarray::Array2;
 use zolotarev_core::{Axis, Matrix, Operator, Pattern, Scalar, Shape, SparseMatrix, Stencil};
-use zolotarev_normal::{
+use zolotarev_normal::internal::{
     Entries, Imbalance, NormalForm, NormalOptions, Rewritten, accurate_residual,
 };
 

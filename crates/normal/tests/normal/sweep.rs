@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use zolotarev_core::{Axis, Matrix, Operator, SparseMatrix, Stencil};
-use zolotarev_normal::Entries;
+use zolotarev_normal::internal::Entries;
 
 use crate::support::*;
 

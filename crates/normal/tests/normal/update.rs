@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 use zolotarev_core::{Matrix, Operator, Shape, SparseMatrix, Stencil};
-use zolotarev_normal::Entries::{self, Sparse};
-use zolotarev_normal::{NormalForm, Rewritten};
+use zolotarev_normal::internal::Entries::{self, Sparse};
+use zolotarev_normal::internal::{NormalForm, Rewritten};
 
 use crate::support::*;
 

@@ -29,6 +29,7 @@ mod landscape;
 mod leja;
 mod optimal;
 mod real;
+pub(crate) mod reducing;
 mod refine;
 mod rule;
 mod shifts;

@@ -5,7 +5,7 @@
 //! number of steps grows with the logarithms of the condition and the tolerance. Whichever method
 //! runs, it is applied again to the true residual until that meets the tolerance.
 
-use std::sync::Mutex;
+use std::sync::OnceLock;
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, AsArray, Ix2};
 use rayon::prelude::*;
@@ -196,11 +196,11 @@ impl<T: Scalar> Sides<T> {
     ) -> Result<Vec<W>, Error> {
         let ([rows, columns], [p, q]) = (self.shape(), poles(steps));
         let sweeps = sweeps.get_or_insert_with(|| TiledSweeps::new([rows, columns]));
-        let failure = Mutex::new(Ok(()));
+        let failure = OnceLock::new();
         let solve = |inverse: &Shifted, order: usize, panel: &mut [W]| {
             let panel = ArrayViewMut2::from_shape((order, panel.len() / order), panel);
             if let Err(error) = inverse.solve(panel.expect("the rows are whole")) {
-                *failure.lock().expect("no task panics") = Err(error);
+                failure.get_or_init(|| error);
             }
         };
         sweeps.load(c);
@@ -212,7 +212,7 @@ impl<T: Scalar> Sides<T> {
                 p.get(k + 1).map_or((W::ZERO, W::ONE), |next| (W::ONE, cast(-(q[k] + next))));
             sweeps.right(keep, gain, &|panel| solve(&right, columns, panel));
         }
-        failure.into_inner().expect("no task panics")?;
+        failure.into_inner().map_or(Ok(()), Err)?;
         let mut x = zeros(c.len());
         sweeps.store(&mut x);
         Ok(x)

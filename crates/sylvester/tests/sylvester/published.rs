@@ -10,11 +10,9 @@ use zolotarev_sylvester::{Lyapunov, hankel_singular_values};
 use crate::*;
 
 #[test]
+#[ignore = "needs ZOLOTAREV_DATA, the folder that holds lyap/build and the like"]
 fn hankel_singular_values_match_the_published_ones() {
-    let Some(data) = std::env::var_os("ZOLOTAREV_DATA") else {
-        eprintln!("skipped: set ZOLOTAREV_DATA to the folder that holds lyap/build and the like");
-        return;
-    };
+    let data = std::env::var_os("ZOLOTAREV_DATA").expect("ZOLOTAREV_DATA is set");
     for name in ["build", "cdplayer", "heat"] {
         let read =
             |file| DataFile::read(Path::new(&data).join("lyap").join(name).join(file)).unwrap();

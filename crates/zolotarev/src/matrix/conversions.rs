@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use zolotarev_core::{Matrix, Scalar, Separable, SparseMatrix, Stencil, Tridiagonal};
 use zolotarev_discretize::{Discretization, GridOperator, System};
-use zolotarev_normal::Rewritten;
+use zolotarev_normal::internal::{Entries, Rewritten};
 
 use super::{Given, Origin, SystemMatrix};
 
@@ -13,13 +13,13 @@ macro_rules! from_storage {
     ($($storage:ident => $variant:ident),*) => {$(
         impl<'a, T: Scalar> From<&'a $storage<T>> for SystemMatrix<'a, T> {
             fn from(matrix: &'a $storage<T>) -> Self {
-                Self::new(Given::$variant(Cow::Borrowed(matrix)), None)
+                Self::new(Given::Borrowed(Entries::$variant(matrix)), None)
             }
         }
 
         impl<T: Scalar> From<$storage<T>> for SystemMatrix<'_, T> {
             fn from(matrix: $storage<T>) -> Self {
-                Self::new(Given::$variant(Cow::Owned(matrix)), None)
+                Self::holding(Rewritten::$variant(matrix))
             }
         }
     )*};
@@ -71,18 +71,18 @@ impl From<System> for SystemMatrix<'_, f64> {
 impl<'a> Given<'a, f64> {
     fn borrowing(operator: &'a GridOperator) -> Self {
         match operator {
-            GridOperator::Separable(separable) => Self::Separable(Cow::Borrowed(separable)),
-            GridOperator::Stencil(stencil) => Self::Stencil(Cow::Borrowed(stencil)),
-            other => Self::Sparse(Cow::Owned(other.to_sparse())),
+            GridOperator::Separable(separable) => Self::Borrowed(Entries::Separable(separable)),
+            GridOperator::Stencil(stencil) => Self::Borrowed(Entries::Stencil(stencil)),
+            other => Self::Owned(Rewritten::Sparse(other.to_sparse())),
         }
     }
 
     fn owning(operator: GridOperator) -> Self {
-        match operator {
-            GridOperator::Separable(separable) => Self::Separable(Cow::Owned(separable)),
-            GridOperator::Stencil(stencil) => Self::Stencil(Cow::Owned(stencil)),
-            other => Self::Sparse(Cow::Owned(other.to_sparse())),
-        }
+        Self::Owned(match operator {
+            GridOperator::Separable(separable) => Rewritten::Separable(separable),
+            GridOperator::Stencil(stencil) => Rewritten::Stencil(stencil),
+            other => Rewritten::Sparse(other.to_sparse()),
+        })
     }
 }
 
@@ -92,25 +92,15 @@ impl<'a> Origin<'a, f64> {
     }
 }
 
-impl<T: Scalar> From<Rewritten<T>> for SystemMatrix<'_, T> {
-    fn from(matrix: Rewritten<T>) -> Self {
-        match matrix {
-            Rewritten::Stencil(stencil) => stencil.into(),
-            Rewritten::Separable(separable) => separable.into(),
-            Rewritten::Sparse(sparse) => sparse.into(),
-        }
-    }
-}
-
 impl<T: Scalar> SystemMatrix<'_, T> {
-    /// The storage, unless it is shared.
+    pub(crate) fn holding(matrix: Rewritten<T>) -> Self {
+        Self::new(Given::Owned(matrix), None)
+    }
+
+    /// The storage, unless it is shared or borrowed.
     pub(crate) fn into_rewritten(self) -> Option<Rewritten<T>> {
-        match Arc::into_inner(self.0)?.given {
-            Given::Stencil(stencil) => Some(Rewritten::Stencil(stencil.into_owned())),
-            Given::Separable(separable) => Some(Rewritten::Separable(separable.into_owned())),
-            Given::Sparse(sparse) => Some(Rewritten::Sparse(sparse.into_owned())),
-            Given::Action(_) => None,
-        }
+        let Given::Owned(matrix) = Arc::into_inner(self.0)?.given else { return None };
+        Some(matrix)
     }
 }
 

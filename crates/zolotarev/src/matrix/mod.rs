@@ -13,7 +13,7 @@ use zolotarev_core::{
     Matrix, Operator, Scalar, Separable, Shape, SparseMatrix, Splitting, Stencil,
 };
 use zolotarev_discretize::Discretization;
-use zolotarev_normal::Entries;
+use zolotarev_normal::internal::{Entries, Rewritten};
 use zolotarev_spectral::internal::diagonal_sign;
 
 use crate::{Error, Method};
@@ -45,19 +45,27 @@ struct Forms<'a, T: Scalar> {
     derived: Derived<T>,
 }
 
-#[derive(Debug)]
+/// No variant both borrows and has a destructor, so a matrix may outlive what it borrows unused.
 enum Given<'a, T: Scalar> {
-    Stencil(Cow<'a, Stencil<T>>),
-    Separable(Cow<'a, Separable<T>>),
-    Sparse(Cow<'a, SparseMatrix<T>>),
-    Action(Action<'a, T>),
+    Borrowed(Entries<'a, T>),
+    Owned(Rewritten<T>),
+    BorrowedAction(&'a (dyn Operator<T> + Sync)),
+    Action(Arc<dyn Operator<T> + Send + Sync>),
 }
 
-struct Action<'a, T>(Box<dyn Operator<T> + Send + Sync + 'a>);
+impl<T: Scalar> Given<'_, T> {
+    fn entries(&self) -> Option<Entries<'_, T>> {
+        match self {
+            Self::Borrowed(entries) => Some(*entries),
+            Self::Owned(matrix) => Some(matrix.entries()),
+            _ => None,
+        }
+    }
+}
 
-impl<T: Scalar> fmt::Debug for Action<'_, T> {
+impl<T: Scalar> fmt::Debug for Given<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Operator").field("order", &self.0.order()).finish_non_exhaustive()
+        self.entries().fmt(f)
     }
 }
 
@@ -106,59 +114,57 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
 
     /// An operator that is known only by its action. It takes a Krylov method, and the caller's own
     /// step or preconditioner.
-    pub fn matrix_free(operator: impl Operator<T> + Send + Sync + 'a) -> Self {
-        Self::new(Given::Action(Action(Box::new(operator))), None)
+    pub fn matrix_free(operator: &'a (impl Operator<T> + Sync)) -> Self {
+        Self::new(Given::BorrowedAction(operator), None)
+    }
+
+    /// The same by value, which a solver can also be [updated](crate::Solver::update) to.
+    pub fn owned_matrix_free(operator: impl Operator<T> + Send + Sync + 'static) -> Self {
+        Self::new(Given::Action(Arc::new(operator)), None)
     }
 
     /// The number of unknowns.
     pub fn order(&self) -> usize {
-        match &self.0.given {
-            Given::Sparse(sparse) => sparse.order(),
-            _ => self.operator().order(),
-        }
+        self.0.given.entries().map_or_else(|| self.operator(), |given| given.matrix()).order()
     }
 
     /// The grid of unknowns, if the matrix has one.
     pub fn shape(&self) -> Option<Shape> {
-        match &self.0.given {
-            Given::Separable(separable) => Some(separable.shape()),
+        match self.0.given.entries()? {
+            Entries::Separable(separable) => Some(separable.shape()),
             _ => self.stencil().map(Stencil::shape),
         }
     }
 
     /// The operator, in its fastest storage. Every reported residual is taken with this.
     pub fn operator(&self) -> &dyn Operator<T> {
-        match (&self.0.given, self.entries()) {
-            (Given::Action(action), _) => &*action.0,
-            (_, entries) => entries.expect("only an action has no entries"),
+        match &self.0.given {
+            Given::BorrowedAction(action) => *action,
+            Given::Action(action) => &**action,
+            _ => self.entries().expect("only an action has no entries"),
         }
     }
 
     /// The same with its entries, unless it is matrix-free.
     pub fn entries(&self) -> Result<&dyn Matrix<T>, Error> {
-        Ok(match self.stored()? {
-            Entries::Stencil(stencil) => stencil,
-            Entries::Separable(separable) => separable,
-            Entries::Sparse(sparse) => sparse,
-        })
+        self.stored().map(Entries::matrix)
     }
 
     /// The stencil, if the matrix has a grid.
     pub fn stencil(&self) -> Option<&Stencil<T>> {
         let slot = &self.0.derived.stencil;
-        match &self.0.given {
-            Given::Stencil(stencil) => Some(stencil),
-            Given::Separable(rows) => cached(slot, || Stencil::from_rows(&**rows).ok()).as_ref(),
-            Given::Sparse(sparse) => cached(slot, || Stencil::detect(sparse)).as_ref(),
-            Given::Action(_) => None,
+        match self.0.given.entries()? {
+            Entries::Stencil(stencil) => Some(stencil),
+            Entries::Separable(rows) => cached(slot, || Stencil::from_rows(rows).ok()).as_ref(),
+            Entries::Sparse(sparse) => cached(slot, || Stencil::detect(sparse)).as_ref(),
         }
     }
 
     /// The one-dimensional factors, if the conditioned parts commute.
     pub fn separable(&self) -> Option<&Separable<T>> {
         let detect = || Separable::detect(self.stencil()?, SEPARABLE_TOLERANCE);
-        match &self.0.given {
-            Given::Separable(separable) => Some(separable),
+        match self.0.given.entries()? {
+            Entries::Separable(separable) => Some(separable),
             // Assembly has looked already.
             _ if self.0.origin.is_some() => None,
             _ => cached(&self.0.derived.separable, detect).as_ref(),
@@ -167,20 +173,15 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
 
     /// The entries in compressed rows, unless the operator is matrix-free.
     pub fn sparse(&self) -> Result<&SparseMatrix<T>, Error> {
-        match &self.0.given {
-            Given::Sparse(sparse) => Ok(sparse),
+        match self.0.given.entries() {
+            Some(Entries::Sparse(sparse)) => Ok(sparse),
             _ => self.entries().map(|a| cached(&self.0.derived.sparse, || a.to_sparse())),
         }
     }
 
     /// Whether the entries are known, and their skew part is no more than rounding leaves.
     pub fn is_hermitian(&self) -> bool {
-        *cached(&self.0.derived.is_hermitian, || match self.stored() {
-            Ok(Entries::Stencil(stencil)) => stencil.is_hermitian(),
-            Ok(Entries::Separable(separable)) => separable.is_hermitian(),
-            Ok(Entries::Sparse(sparse)) => sparse.is_hermitian(),
-            Err(_) => false,
-        })
+        *cached(&self.0.derived.is_hermitian, || self.stored().is_ok_and(Entries::is_hermitian))
     }
 
     pub(crate) fn note_hermitian(&self, is_hermitian: bool) {
@@ -188,35 +189,19 @@ impl<'a, T: Scalar> SystemMatrix<'a, T> {
     }
 
     pub(crate) fn stored(&self) -> Result<Entries<'_, T>, Error> {
-        Ok(match &self.0.given {
-            Given::Stencil(stencil) => Entries::Stencil(stencil),
-            Given::Separable(separable) => Entries::Separable(separable),
-            Given::Sparse(sparse) => {
-                self.stencil().map_or(Entries::Sparse(sparse), Entries::Stencil)
-            }
-            Given::Action(_) => return Err(Error::MatrixFree),
-        })
+        match self.0.given.entries().ok_or(Error::MatrixFree)? {
+            given @ Entries::Sparse(_) => Ok(self.stencil().map_or(given, Entries::Stencil)),
+            given => Ok(given),
+        }
     }
 
     pub(crate) fn is_matrix_free(&self) -> bool {
-        matches!(self.0.given, Given::Action(_))
+        self.0.given.entries().is_none()
     }
 
     /// A copy, for a step that applies the operator within itself.
     pub(crate) fn owned(&self) -> Result<Arc<dyn Operator<T> + Send + Sync>, Error> {
-        Ok(match self.stored()? {
-            Entries::Stencil(stencil) => Arc::new(stencil.clone()),
-            Entries::Separable(separable) => Arc::new(separable.clone()),
-            Entries::Sparse(sparse) => Arc::new(sparse.clone()),
-        })
-    }
-
-    pub(crate) fn adjoint(&self) -> Result<SystemMatrix<'static, T>, Error> {
-        Ok(match self.stored()? {
-            Entries::Stencil(stencil) => stencil.adjoint().into(),
-            Entries::Separable(separable) => separable.adjoint().into(),
-            Entries::Sparse(sparse) => sparse.adjoint().into(),
-        })
+        Ok(Arc::new(self.stored()?.owned()))
     }
 
     pub(crate) fn discretization(&self) -> Option<&Discretization> {

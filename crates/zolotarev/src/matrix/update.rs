@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use zolotarev_core::Scalar;
+use zolotarev_normal::internal::Entries;
 
 use super::{Given, Origin, SystemMatrix};
 use crate::Error;
@@ -17,65 +18,42 @@ impl<T: Scalar> SystemMatrix<'_, T> {
             let what = "diagonal of the new matrix";
             return Err(zolotarev_core::Error::Length { what, expected, found }.into());
         }
-        let shared;
-        let (given, origin) = match Arc::try_unwrap(new.0) {
-            Ok(forms) => (forms.given, forms.origin),
-            Err(forms) => {
-                shared = forms;
-                (shared.given.borrowed()?, shared.origin.clone())
-            }
-        };
-        let origin = origin.map(|Origin { discretization, split }| Origin {
+        let origin = new.0.origin.clone().map(|Origin { discretization, split }| Origin {
             discretization: Cow::Owned(discretization.into_owned()),
             split,
         });
+        let own = Arc::get_mut(&mut self.0).map(|forms| &mut forms.given);
+        let given = match (&new.0.given, new.0.given.entries(), own) {
+            (Given::Action(action), ..) => Some(Given::Action(Arc::clone(action))),
+            (_, None, _) => {
+                let fault = "is borrowed; give an update `SystemMatrix::owned_matrix_free`";
+                return Err(Error::InvalidOption { option: "matrix-free operator", fault });
+            }
+            (Given::Owned(_), ..) if Arc::strong_count(&new.0) == 1 => {
+                new.into_rewritten().map(Given::Owned)
+            }
+            (_, Some(entries), Some(Given::Owned(own))) => {
+                own.copy_from(entries);
+                None
+            }
+            (_, Some(entries), _) => Some(Given::Owned(entries.owned())),
+        };
         let Some(forms) = Arc::get_mut(&mut self.0) else {
-            *self = Self::new(given.into_owned()?, origin);
+            *self = Self::new(given.expect("a shared matrix is not written to"), origin);
             return Ok(());
         };
-        let is_copied = match (&mut forms.given, &given) {
-            (Given::Stencil(Cow::Owned(own)), Given::Stencil(Cow::Borrowed(new))) => {
-                own.assign(new)
-            }
-            (Given::Sparse(Cow::Owned(own)), Given::Sparse(Cow::Borrowed(new))) => own.assign(new),
-            _ => false,
-        };
-        if !is_copied {
-            forms.given = given.into_owned()?;
-        }
-        forms.origin = origin;
-        let old = std::mem::take(&mut forms.derived);
-        let (stencil, embedding) = (old.stencil.into_inner(), old.embedding.into_inner());
-        let stencil = stencil.flatten().take_if(|stencil| match &forms.given {
-            Given::Sparse(sparse) => stencil.assign_sparse(sparse),
-            Given::Separable(rows) => stencil.assign_rows(&**rows),
+        given.into_iter().for_each(|given| forms.given = given);
+        let (old, entries) = (std::mem::take(&mut forms.derived), forms.given.entries());
+        let stencil = old.stencil.into_inner().flatten().take_if(|stencil| match entries {
+            Some(Entries::Sparse(sparse)) => stencil.assign_sparse(sparse),
+            Some(Entries::Separable(rows)) => stencil.assign_rows(rows),
             _ => false,
         });
-        let embedding = embedding
-            .flatten()
-            .take_if(|found| matches!(&forms.given, Given::Sparse(sparse) if found.assign(sparse)));
+        let embedding = (old.embedding.into_inner().flatten())
+            .take_if(|grid| matches!(entries, Some(Entries::Sparse(new)) if grid.assign(new)));
         forms.derived.stencil = stencil.map_or_else(OnceLock::new, |kept| Some(kept).into());
         forms.derived.embedding = embedding.map_or_else(OnceLock::new, |kept| Some(kept).into());
+        forms.origin = origin;
         Ok(())
-    }
-}
-
-impl<T: Scalar> Given<'_, T> {
-    fn borrowed(&self) -> Result<Given<'_, T>, Error> {
-        Ok(match self {
-            Self::Stencil(stencil) => Given::Stencil(Cow::Borrowed(stencil)),
-            Self::Separable(separable) => Given::Separable(Cow::Borrowed(separable)),
-            Self::Sparse(sparse) => Given::Sparse(Cow::Borrowed(sparse)),
-            Self::Action(_) => return Err(Error::MatrixFree),
-        })
-    }
-
-    fn into_owned(self) -> Result<Given<'static, T>, Error> {
-        Ok(match self {
-            Self::Stencil(stencil) => Given::Stencil(Cow::Owned(stencil.into_owned())),
-            Self::Separable(separable) => Given::Separable(Cow::Owned(separable.into_owned())),
-            Self::Sparse(sparse) => Given::Sparse(Cow::Owned(sparse.into_owned())),
-            Self::Action(_) => return Err(Error::MatrixFree),
-        })
     }
 }

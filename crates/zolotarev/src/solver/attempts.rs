@@ -69,12 +69,12 @@ impl<'a, T: Scalar> Attempts<'a, T> {
         let candidates = auto::candidates(&system.task(options, Method::Auto, Purpose::Solver));
         let choice = |candidate: &Candidate| (auto::subject(&candidate.options), candidate.reason);
         let may_keep = options.get(&REUSE).unwrap_or(!self.iteration.description.is_exact);
-        if !candidates.iter().map(choice).eq(self.candidates.iter().map(choice)) {
-            *self = Self::new(system, options, self.own, None, &mut self.abandoned)?;
-        } else if has_same_form && may_keep && self.allowance().is_some() {
+        let is_same = candidates.iter().map(choice).eq(self.candidates.iter().map(choice));
+        self.untried = self.current + 1;
+        if is_same && has_same_form && may_keep && self.allowance().is_some() {
             self.wear.age += 1;
-        } else {
-            self.renew(system)?;
+        } else if !is_same || self.renew(system).is_err() {
+            *self = Self::new(system, options, self.own, None, &mut self.abandoned)?;
         }
         Ok(())
     }

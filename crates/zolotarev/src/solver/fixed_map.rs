@@ -13,10 +13,11 @@ impl<T: Scalar> Solver<'_, T> {
     /// first use.
     ///
     /// The map is one cycle of the method in a form that is linear, the same every time, and Hermitian
-    /// if the matrix is. If the method has no such form, it is what `cg` or `fgmres` would choose.
+    /// if the matrix is. If the method has no such form, it is what `cg` or `fgmres` would choose. A
+    /// step or preconditioner that the caller has set up is applied as it is.
     pub fn set_up_preconditioner(&mut self) -> Result<(), Error> {
-        if self.0.is_behind {
-            self.follow()?;
+        if self.0.is_behind || self.0.fixed_map.is_none() {
+            self.catch_up()?;
         }
         let is_own_map =
             self.0.attempts.iteration.description.is_fixed_map && self.0.attempts.wear.age == 0;

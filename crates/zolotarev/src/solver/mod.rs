@@ -56,6 +56,8 @@ struct State<'a, T: Scalar> {
     attempts: Attempts<'a, T>,
     /// Whether an update has failed, so that the rest has yet to follow the matrix.
     is_behind: bool,
+    /// Whether the method has been left behind by updates, and if so whether the form has stayed.
+    pending: Option<bool>,
     work: Workspace<T>,
     /// What every report says of the discretisation.
     advice: Option<String>,
@@ -139,7 +141,18 @@ impl<'a, T: Scalar> Solver<'a, T> {
         })?;
         attempts.setup_time = started.elapsed();
         let (work, is_behind, fixed_map, adjoint) = (Workspace::default(), false, None, None);
-        Ok(Self(State { system, options, attempts, is_behind, work, advice, fixed_map, adjoint }))
+        let pending = None;
+        Ok(Self(State {
+            system,
+            options,
+            attempts,
+            is_behind,
+            pending,
+            work,
+            advice,
+            fixed_map,
+            adjoint,
+        }))
     }
 
     /// The matrix.
@@ -182,11 +195,24 @@ impl<'a, T: Scalar> Solver<'a, T> {
         self.0.work.forget();
         let has_same_form = self.0.system.follow()? && !was_behind;
         find_left_null_vectors(&mut self.0.system)?;
-        self.0.attempts.update(&self.0.system, &self.0.options, has_same_form)?;
-        self.0
-            .fixed_map
-            .take_if(|map| map.update(&self.0.system).is_err() || !map.description.is_fixed_map);
-        (self.0.advice, self.0.is_behind) = (note_on_oscillation(self.0.system.matrix()), false);
+        let State { system, fixed_map, pending, .. } = &mut self.0;
+        *pending = Some(has_same_form && pending.unwrap_or(true));
+        fixed_map.take_if(|map| map.update(system).is_err() || !map.description.is_fixed_map);
+        (self.0.advice, self.0.is_behind) = (note_on_oscillation(system.matrix()), false);
+        // A solver that only preconditions never needs its method again.
+        if self.0.fixed_map.is_some() { Ok(()) } else { self.catch_up() }
+    }
+
+    /// Does what updates have left undone.
+    fn catch_up(&mut self) -> Result<(), Error> {
+        if self.0.is_behind {
+            self.follow()?;
+        }
+        // After a failure, nothing of the old set-up can be kept.
+        if let Some(has_same_form) = self.0.pending.as_mut().map(std::mem::take) {
+            self.0.attempts.update(&self.0.system, &self.0.options, has_same_form)?;
+        }
+        self.0.pending = None;
         Ok(())
     }
 
@@ -225,9 +251,7 @@ impl<'a, T: Scalar> Solver<'a, T> {
             if start == Start::Guess || u.len() != order {
                 check_vector("initial guess", u, order)?;
             }
-            if self.0.is_behind {
-                self.follow()?;
-            }
+            self.catch_up()?;
             let State { system, options, attempts, work, .. } = &mut self.0;
             let (mut log, vectors) = (Log::new(monitor), (b, u, start == Start::Guess));
             let (given, solver) = (system.as_given(), &mut OnSystem(attempts, system));
@@ -272,7 +296,8 @@ fn find_left_null_vectors<T: Scalar>(system: &mut Normalized<'_, T>) -> Result<(
     let (mut left, options) =
         (zeros(b.len()), Options::default().with_stopping(Stopping::new(1e-15)?));
     // The tolerance is out of reach on purpose: the solve ends at the rounding floor.
-    let _ = Solver::new(matrix, &options)?.solve(&b, &mut left, Start::Zero)?;
+    let _ =
+        Solver::new(SystemMatrix::holding(matrix), &options)?.solve(&b, &mut left, Start::Zero)?;
     system.form.iter_mut().for_each(|form| form.set_left_null(&left));
     Ok(())
 }

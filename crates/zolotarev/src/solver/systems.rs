@@ -5,7 +5,7 @@ use zolotarev_core::{Monitor, Scalar, Status};
 use zolotarev_kernels::zeros;
 
 use super::{Context, Draft, Solver};
-use crate::{Error, Report, Start};
+use crate::{Error, Report, Start, SystemMatrix};
 
 impl<T: Scalar> Solver<'_, T> {
     /// Solves `A* u = b`. Unless `A` is Hermitian, the first call sets the method up for `A*` too.
@@ -16,7 +16,9 @@ impl<T: Scalar> Solver<'_, T> {
         let adjoint = match &mut self.0.adjoint {
             Some(adjoint) => adjoint,
             slot => {
-                let matrix = Error::catch("the adjoint", || self.0.system.given.adjoint())?;
+                let matrix =
+                    Error::catch("the adjoint", || Ok(self.0.system.given.stored()?.adjoint()))?;
+                let matrix = SystemMatrix::holding(matrix);
                 slot.insert(Box::new(Solver::set_up(
                     matrix,
                     self.0.options.clone(),

@@ -86,11 +86,8 @@ fn an_own_algorithm_has_its_option_and_is_built_again_for_other_matrices() {
 #[test]
 fn a_step_a_preconditioner_and_a_matrix_free_operator_get_reports() {
     let a = smooth(grid(&[14, 11]), Walls::Dirichlet);
-    let action = || {
-        SystemMatrix::matrix_free(FnOperator::new(a.order(), |x: &[f64], y: &mut [f64]| {
-            a.apply(x, y)
-        }))
-    };
+    let operator = FnOperator::new(a.order(), |x: &[f64], y: &mut [f64]| a.apply(x, y));
+    let action = || SystemMatrix::matrix_free(&operator);
     let sweep =
         || Sor::symmetric(Partition::points(&a).unwrap(), SweepOrder::Natural, 1.4).unwrap();
     let factors = || Ilu::new(&a, &IluOptions::zero_fill()).unwrap();

@@ -5,6 +5,7 @@ mod analysis;
 mod checker;
 mod extending;
 mod gallery;
+mod holes;
 mod methods;
 mod options;
 mod pitfalls;

@@ -31,7 +31,7 @@ fn an_updated_solver_agrees_with_a_new_one_under_every_method() {
         [1.0, 3.0].map(|d| assemble(grid(&[6, 5, 4]), Walls::Dirichlet, 0.5, |_, _| [d, 0.0])),
     ];
     for [old, new] in &pairs {
-        for options in Method::ALL.iter().copied().map(using) {
+        for options in Method::ALL.iter().map(|&method| using(method).with_reuse(false)) {
             let Ok(mut fresh) = Solver::new(new, &options) else { continue };
             let mut solver = Solver::new(old, &options).unwrap();
             solver.update(new).unwrap();
@@ -66,7 +66,7 @@ fn an_update_and_the_next_solve_allocate_nothing_of_the_grid_s_size() {
             |k: usize| sparse[k].as_ref().map_or(SystemMatrix::from(&steps[k]), SystemMatrix::from);
         let peak = pool.install(|| {
             let (mut solver, mut u) =
-                (Solver::new(matrix(0), &Options::default()).unwrap(), b.clone());
+                (Solver::new(matrix(0), &Options::default().with_reuse(false)).unwrap(), b.clone());
             let mut advance = |k| {
                 solver.update(matrix(k)).unwrap();
                 assert!(solver.solve(&b, &mut u, Start::Zero).unwrap().is_converged());
@@ -133,4 +133,41 @@ fn a_failed_update_spoils_no_later_one() {
     assert!(solver.solve(&[1.0; 20], &mut u, Start::Zero).is_err());
     solver.update(&a).unwrap();
     assert_eq!(solve(&mut solver, &a).0, expected);
+}
+
+#[test]
+fn a_matrix_free_solver_takes_another_operator() {
+    let steps = [0.0, 0.2].map(|time| drop_at(time, grid(&[12, 10]), Walls::Dirichlet));
+    let mut solver = Solver::new(SystemMatrix::matrix_free(&steps[0]), &using(Method::Cg)).unwrap();
+    let refusal = solver.update(SystemMatrix::matrix_free(&steps[1])).unwrap_err();
+    assert!(refusal.to_string().contains("owned_matrix_free"));
+    solver.update(SystemMatrix::owned_matrix_free(steps[1].clone())).unwrap();
+    let expected = solve(&mut Solver::new(&steps[1], &using(Method::Direct)).unwrap(), &steps[1]).0;
+    assert!(distance(&solve(&mut solver, &steps[1]).0, &expected) < 1e-6);
+}
+
+#[test]
+fn a_solver_that_has_preconditioned_follows_updates_in_both_uses() {
+    use zolotarev::core::Preconditioner;
+    let steps = [0.0, 0.3].map(|time| drop_at(time, grid(&[60, 50]), Walls::Dirichlet));
+    let applied = |solver: &mut Solver<'_, f64>| {
+        let mut z = vec![0.0; 3000];
+        solver.precondition(&[1.0; 3000], &mut z);
+        z
+    };
+    let [mut old, mut new] = steps.each_ref().map(|a| Solver::new(a, &Options::default()).unwrap());
+    applied(&mut old);
+    old.update(&steps[1]).unwrap();
+    assert_eq!(applied(&mut old), applied(&mut new));
+    assert_eq!(solve(&mut old, &steps[1]).0, solve(&mut new, &steps[1]).0);
+}
+
+#[test]
+fn a_matrix_may_outlive_what_it_borrows_and_options_may_cross_an_unwind_boundary() {
+    let (a, options) = (poisson(&[5, 4]), Options::default());
+    let matrix = SystemMatrix::from(&a);
+    let method = std::panic::catch_unwind(|| options.method()).unwrap();
+    let order = matrix.order();
+    drop(a);
+    assert_eq!((order, method), (20, Method::Auto));
 }

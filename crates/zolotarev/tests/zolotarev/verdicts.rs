@@ -228,3 +228,104 @@ fn a_given_restart_is_kept_and_a_refusal_names_what_was_tried() {
         Solver::try_new(&singular, &Options::default().with_fill(1)).unwrap_err().report.is_none()
     );
 }
+
+/// Cells of these conductivities, held at 1 on the left, which is then the answer everywhere. Powers
+/// of two keep the diagonal exact.
+fn held_at_one(n: usize, k: impl Fn(usize, usize) -> f64) -> (SparseMatrix<f64>, Vec<f64>) {
+    let mut entries = Vec::from_iter((0..n).map(|y| (y * n, y * n, 2.0)));
+    for (i, step) in (0..n * n).flat_map(|i| [(i, 1), (i, n)]) {
+        let j = i + step;
+        if j < n * n && (step == n || j % n > 0) {
+            let link = k(i % n, i / n).min(k(j % n, j / n));
+            entries.extend([(i, i, link), (j, j, link), (i, j, -link), (j, i, -link)]);
+        }
+    }
+    let b = (0..n * n).map(|i| if i % n == 0 { 2.0 } else { 0.0 }).collect();
+    (SparseMatrix::from_triplets(n * n, &entries).unwrap(), b)
+}
+
+fn ring(weak: f64) -> impl Fn(usize, usize) -> f64 {
+    move |x, y| if (11..14).contains(&x.abs_diff(30).max(y.abs_diff(28))) { weak } else { 1.0 }
+}
+
+#[test]
+fn the_level_behind_weak_links_is_right_under_any_method() {
+    for weak in [-14, -20, -27, -33].map(|power| 2f64.powi(power)) {
+        let wall = |x: usize, _| if (27..33).contains(&x) { weak } else { 1.0 };
+        for (a, b) in [held_at_one(60, ring(weak)), held_at_one(60, wall)] {
+            for method in [Method::Auto, Method::Cg, Method::Multigrid, Method::Amg, Method::Ilut] {
+                let (u, report) = answer(&a, &b, &using(method));
+                let error = distance(&u, &[1.0; 3600]);
+                assert!(report.is_converged() && error < 1e-5, "{weak:e}, {error:e}: {report:?}");
+            }
+            // A tolerance of one's own lets no gross error pass, and a slow method admits to one.
+            let (u, report) = answer(&a, &b, &using(Method::Ilut).with_stopping(within(1e-8, 999)));
+            assert!(report.is_converged() && distance(&u, &[1.0; 3600]) < 0.05, "{report:?}");
+            let (u, report) = answer(&a, &b, &using(Method::Ssor).with_max_iterations(2000));
+            assert!(!report.is_converged() || distance(&u, &[1.0; 3600]) < 1e-5, "{report:?}");
+        }
+    }
+}
+
+#[test]
+fn a_level_that_rounding_decides_is_noted_and_gets_no_estimate() {
+    let (a, b) = held_at_one(60, ring(1e-25));
+    let report = answer(&a, &b, &Options::default()).1;
+    assert!(has_note(&report, "441 unknowns") && report.estimated_error.is_none(), "{report:?}");
+}
+
+#[test]
+fn advice_works_under_every_kind_of_tolerance() {
+    let (a, b, exact) = framed(20, 1e10);
+    let guess = Vec::from_iter(exact.iter().map(|value| value + 1e-9));
+    let attempt = |options: &Options| {
+        Solver::new(&a, options).unwrap().solve(&b, &mut guess.clone(), Start::Guess).unwrap()
+    };
+    let advised = |options: &Options| -> f64 {
+        let report = attempt(options);
+        assert!(report.status == Status::Stagnated && has_note(&report, "ask for"), "{report:?}");
+        report.notes[0].rsplit(' ').next().unwrap().trim_end_matches('.').parse().unwrap()
+    };
+    let absolute = |norm| Options::default().with_atol(norm);
+    assert!(attempt(&absolute(advised(&absolute(1e-9)))).is_converged());
+    let of_guess = |tolerance| {
+        Options::default()
+            .with_relative_to(Reference::FirstResidual)
+            .with_stopping(within(tolerance, 999))
+    };
+    assert!(attempt(&of_guess(advised(&of_guess(1e-12)))).is_converged());
+}
+
+#[test]
+fn an_absolute_tolerance_is_met_beside_a_penalty_and_with_no_right_hand_side() {
+    let weight = |node: usize| if rim(20)(node) { 2f64.powi(100) } else { 0.0 };
+    let a = insulated(&[20, 20]).map(|i, j, a| if i == j { a + weight(i) } else { a });
+    let b = Vec::from_iter((0..400).map(|node| weight(node).max(0.1)));
+    let report = answer(&a, &b, &Options::default().with_atol(1e20)).1;
+    assert!(report.is_converged(), "{report:?}");
+
+    let first = Options::default().with_relative_to(Reference::FirstResidual);
+    for options in [Options::default().with_atol(1e-6), first] {
+        let mut u = [1.0; 400];
+        let report = Solver::new(&a, &options).unwrap().solve(&[0.0; 400], &mut u, Start::Guess);
+        let summary = zolotarev::Summary::from(&report.unwrap());
+        assert!(summary.is_converged() && summary.tolerance < 1.0 && u == [0.0; 400]);
+    }
+}
+
+#[test]
+fn a_faint_room_that_is_out_of_balance_is_named() {
+    let mut b = product(&rooms(), &random::<f64>(2, 33));
+    b[..12].fill(1e-10);
+    let report = answer(&rooms(), &b, &Options::default()).1;
+    assert!(report.is_converged() && has_note(&report, "12 unknowns"), "{report:?}");
+}
+
+#[test]
+fn a_row_that_elimination_empties_is_judged_by_its_source() {
+    let a = dense(2, |_, j| [1.0, 0.0][j]);
+    for method in [Method::Auto, Method::Ilut] {
+        let status = |b: [f64; 2]| answer(&a, &b, &using(method)).1.status;
+        assert_eq!([[1.0, 1.0], [1.0, 2.0]].map(status), [Status::Converged, Status::Incompatible]);
+    }
+}

@@ -15,7 +15,7 @@ pub(super) struct Case {
 }
 
 /// A smooth random field of about unit size, with some waves across the grid.
-fn waves(rng: &mut Rng, shape: Shape, most: f64) -> Vec<f64> {
+pub(super) fn waves(rng: &mut Rng, shape: Shape, most: f64) -> Vec<f64> {
     let terms: [[f64; 4]; 8] = [(); 8].map(|()| [(); 4].map(|()| most * (2.0 * rng.f64() - 1.0)));
     let value = |cell: usize| {
         let at = |axis: usize| shape.node(cell)[axis] as f64 / shape.extents()[axis] as f64;

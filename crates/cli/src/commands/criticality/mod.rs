@@ -4,6 +4,7 @@ mod picture;
 mod report;
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 use zolotarev::reactor::{self, Core, Solution};
@@ -95,9 +96,18 @@ impl Criticality {
         let meter = console.meter("reading");
         let file = CoreFile::read(&self.core)?;
         let core = self.mesh.into_iter().fold(file, CoreFile::with_mesh_size).build()?;
-        let run = self
-            .solve(core, &meter)
-            .map_err(|error| format!("{}: {error}", text::name(&self.core)))?;
+        let located = |error: reactor::Error| format!("{}: {error}", text::name(&self.core));
+        let (stopping, started) = (self.stopping().map_err(located)?, Instant::now());
+        let run = match self.solve(core, stopping, &meter) {
+            Ok(run) => run,
+            Err(error) => {
+                drop(meter);
+                let (method, seconds) = (self.method.into(), started.elapsed().as_secs_f64());
+                let summary =
+                    zolotarev::Summary::of_unsolved_core(error, method, stopping, seconds);
+                return console.conclude(&summary.map_err(located)?, false, String::new());
+            }
+        };
         meter.stage("writing");
         let keeps_fluxes = run.summary.is_converged() || self.keep_best;
         interrupt::deferred(|| self.save(&run, keeps_fluxes))?;
@@ -134,10 +144,12 @@ impl Criticality {
         self.history.iter().try_for_each(crate::report::check_history)
     }
 
-    fn solve(&self, core: Core, meter: &Meter) -> Result<Run, reactor::Error> {
+    fn stopping(&self) -> Result<Stopping, reactor::Error> {
         let stopping = self.tol.map_or(Ok(Stopping::default()), Stopping::new)?;
-        let stopping =
-            stopping.with_max_iterations(self.max_iter.unwrap_or(stopping.max_iterations()));
+        Ok(stopping.with_max_iterations(self.max_iter.unwrap_or(stopping.max_iterations())))
+    }
+
+    fn solve(&self, core: Core, stopping: Stopping, meter: &Meter) -> Result<Run, reactor::Error> {
         meter.stage("set-up");
         let (method, monitor) = (self.method, &mut meter.monitor(stopping.tolerance(), 0));
         let zolotarev::Criticality { reactor, solution, adjoint, summary, .. } =

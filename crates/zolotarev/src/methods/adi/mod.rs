@@ -17,7 +17,7 @@ mod optimal;
 use zolotarev_core::{Axis, Operator, Preconditioner, Scalar, Stopping};
 use zolotarev_kernels::lines::Line;
 use zolotarev_kernels::vector;
-use zolotarev_normal::Entries;
+use zolotarev_normal::internal::Entries;
 use zolotarev_stationary::internal::separable;
 use zolotarev_stationary::{PreconditionerStep, Step};
 

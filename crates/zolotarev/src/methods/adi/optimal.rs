@@ -8,6 +8,7 @@ use zolotarev_core::region::{Interval, Region};
 use zolotarev_core::{Operator, Scalar, Separable, Stopping};
 use zolotarev_kernels::zeros;
 use zolotarev_params::adi::{AdiShifts, Goal, Shift, Spectra, zolotarev};
+use zolotarev_params::internal::reducing_cycle;
 use zolotarev_spectral::internal::{conditioning, definite_intervals, distortion};
 use zolotarev_stationary::adi::SeparableAdi;
 use zolotarev_stationary::internal::{is_open, native_shifts};
@@ -19,9 +20,6 @@ use crate::{Description, Error, Parameters, Prediction, Purpose, Task};
 
 /// The reduction that a cycle is asked for when it preconditions.
 const PRECONDITIONER_REDUCTION: f64 = 1e-3;
-
-/// A cycle is asked for no more than this, since rounding would spoil the rest.
-const LEAST_REDUCTION: f64 = 1e-16;
 
 /// The intervals of the eigenvalues of `H` and `V`.
 #[derive(Clone, Copy)]
@@ -54,14 +52,7 @@ impl Model {
 
     /// The cycle that reduces `‖F r‖` by `reduction`, if `limit` steps can.
     fn cycle(&self, reduction: f64, limit: usize) -> Result<AdiShifts, Error> {
-        // Along a null vector of one factor, only the other factor's half of the bound acts.
-        let power = if self.is_singular { 2 } else { 1 };
-        let goal = Goal::Tolerance(reduction.clamp(LEAST_REDUCTION, 0.25).powi(power));
-        let mut shifts = zolotarev(self.h, self.v, goal)?;
-        if shifts.count() > limit {
-            shifts = zolotarev(self.h, self.v, Goal::Count(limit.max(1)))?;
-        }
-        Ok(shifts)
+        Ok(reducing_cycle([self.h, self.v], self.is_singular, reduction, limit)?)
     }
 
     /// `distortion` is how far the reduction of `‖r‖` can fall short of that of `‖F r‖`.

@@ -1,14 +1,12 @@
 //! What can be said of a matrix, and of each method on it, without solving.
 
-mod enclosures;
-
 use serde::{Deserialize, Serialize};
+use zolotarev_core::region::Region;
 use zolotarev_core::{Complex64, Scalar};
 use zolotarev_kernels::internal::threads;
 use zolotarev_spectral::dense;
+use zolotarev_spectral::internal::{Bound, DENSE_ORDER, FACTORISABLE_ORDER, affordable_bounds};
 use zolotarev_spectral::measures::{self, Reynolds};
-
-pub use enclosures::SpectralBound;
 
 use crate::convection::{note_on_oscillation, reynolds};
 use crate::normalized::Normalized;
@@ -16,12 +14,6 @@ use crate::{
     Description, Error, Method, Options, Parameters, Prediction, Purpose, SystemMatrix, Task, auto,
     iteration,
 };
-
-/// Up to this order, all eigenvalues take no more than a few seconds.
-const DENSE_ORDER: usize = 1024;
-
-/// Up to this order, a sparse factorisation is quick.
-const FACTORISABLE_ORDER: usize = 10_000;
 
 /// The structure and the spectrum of a matrix, and the prospects of every method.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,6 +52,20 @@ pub struct Analysis {
     pub automatic: Vec<Attempt>,
     /// Warnings and advice, as sentences.
     pub notes: Vec<String>,
+}
+
+/// A region that holds a spectrum, or is thought to.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SpectralBound {
+    /// How it was found: `gerschgorin`, `bendixson`, `starke` or `field-of-values`.
+    pub name: String,
+    /// Whether it is that of `W⁻¹ A`, the conditioned operator of ADI, and not that of `A`.
+    pub conditioned: bool,
+    /// Whether it is proven, rounding included, or only estimated.
+    pub proven: bool,
+    /// The region.
+    pub region: Region,
 }
 
 /// What a method would run with, and how fast it should be.
@@ -180,6 +186,11 @@ fn analysis<T: Scalar>(matrix: SystemMatrix<'_, T>, options: &Options) -> Result
              asymptotic rate sets in. Prefer a guaranteed one."
         )
     });
+    let bounds = affordable_bounds(a, matrix.separable(), symmetric)?.into_iter();
+    let enclosures = bounds.map(|Bound { name, conditioned, proven, region }| {
+        let name = name.to_owned();
+        SpectralBound { name, conditioned, proven, region }
+    });
     Ok(Analysis {
         unknowns: order,
         grid,
@@ -191,7 +202,7 @@ fn analysis<T: Scalar>(matrix: SystemMatrix<'_, T>, options: &Options) -> Result
         reynolds: reynolds(matrix),
         non_normality,
         similarity_digits,
-        enclosures: enclosures::all(matrix)?,
+        enclosures: enclosures.collect(),
         eigenvalues: eigenvalues.flatten().map(|values| values.into_inner()),
         methods,
         inapplicable,
