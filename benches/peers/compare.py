@@ -11,8 +11,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import scipy.fft
+import scipy.sparse
 
+import applications
 import equations
 import peers
 import problems
@@ -21,43 +22,46 @@ from product import Run
 
 Case = Callable[[str, Path], tuple[Run, float]]
 
-# The fastest of up to 15 configurations of hypre and PETSc that reached the tolerance.
+# The fastest configuration found that reached the tolerance: model problems, applications, transforms.
 GRID_PEERS = {
     "poisson": "hypre cg+pfmg",
     "stretched": "hypre cg+smg",
     "starke-0.5": "hypre pfmg-rb",
     "starke-1.4": "petsc bcgs+ilu2",
-    "starke-4": "petsc preonly+mumps",
+    "starke-4": "mkl pardiso",
     "elman": "hypre bicgstab+smg",
-    "jumps": "petsc preonly+mumps",
+    "jumps": "mkl pardiso",
     "vortex": "petsc gmres+boomeramg",
     "porous": "hypre cg+pfmg",
     "poisson-3d": "hypre cg+pfmg-rb",
     "channel-3d": "petsc bcgs+ilu0",
     "swirl-3d": "hypre bicgstab+pfmg-rb",
+    "bubbles": "petsc cg+boomeramg-aggressive",
+    "bubbles-3d": "hypre cg+pfmg",
+    "obstacles": "petsc cg+boomeramg-aggressive",
+    "obstacles-indexed": "petsc cg+boomeramg",
+    "rock": "petsc cg+boomeramg",
+    "reservoir": "petsc cg+boomeramg-aggressive",
+    "ocean": "hypre cg+pfmg",
+    "turbulence": "petsc cg+boomeramg-aggressive",
+    "composite": "petsc cg+boomeramg-aggressive",
+    "rotated": "petsc cg+boomeramg",
+    "triangles": "petsc cg+boomeramg",
+    "tetrahedra": "petsc cg+boomeramg-aggressive",
+    "eddy": "petsc bcgs+boomeramg",
+    "poisson-transform": "ducc0 transform",
+    "poisson-3d-transform": "ducc0 transform",
 }
 
 
 def on_grid(name: str, binary: str, work: Path) -> tuple[Run, float]:
-    system = problems.SYSTEMS[name]()
+    system = {**problems.SYSTEMS, **applications.SYSTEMS}[name.removesuffix("-transform")]()
     ours, _ = product.solve(binary, system, work)
-    files = product.save(system, work)
-    return ours, product.best_of(lambda: peers.seconds(GRID_PEERS[name], *files, product.TOL))
-
-
-def sine_transform(binary: str, work: Path) -> tuple[Run, float]:
-    """It needs to be told that the grid is uniform, and checks no residual."""
-    system = problems.poisson()
-    ours, _ = product.solve(binary, system, work)
-
-    def solve() -> np.ndarray:
-        n = len(system.rhs)
-        values = 4 * np.sin(np.arange(1, n + 1) * np.pi / (2 * n + 2)) ** 2
-        modes = scipy.fft.dstn(system.rhs, type=1, workers=2) / (values[:, None] + values)
-        return np.asarray(scipy.fft.idstn(modes, type=1, workers=2))
-
-    product.require(system.residual(solve()), product.TOL)
-    return ours, product.best_of(lambda: product.timed(solve))
+    matrix = work / "stencil.npy"
+    if isinstance(system, applications.Sparse):
+        matrix = work / "a.npz"
+        scipy.sparse.save_npz(matrix, system.matrix(), compressed=False)
+    return ours, product.best_of(lambda: peers.seconds(GRID_PEERS[name], matrix, work / "rhs.npy", product.TOL))
 
 
 CASES: dict[str, tuple[str, Case]] = {
@@ -65,7 +69,6 @@ CASES: dict[str, tuple[str, Case]] = {
     "sylvester": ("scipy solve_sylvester", equations.sylvester),
     "rail": ("pymor adi", equations.rail),
     "transport": ("pymor adi", equations.transport),
-    "poisson-dst": ("scipy sine transform", sine_transform),
 }
 
 

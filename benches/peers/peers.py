@@ -1,4 +1,4 @@
-"""Runs hypre and PETSc on two MPI ranks, on a system saved as .npy files."""
+"""Runs a peer on a saved system: hypre and PETSc on two MPI ranks, the others on two threads."""
 
 import json
 import os
@@ -15,6 +15,8 @@ RANKS = 2
 # The Python that has petsc4py, which a virtual environment often lacks.
 PETSC_PYTHON = os.environ.get("PETSC_PYTHON", sys.executable)
 ENVIRONMENT = {**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# The module that each of the other peers needs.
+THREADED = {"mkl": "pypardiso", "ducc0": "ducc0"}
 
 
 class NotInstalled(Exception):
@@ -35,20 +37,24 @@ def hypre_driver() -> Path:
     return driver
 
 
-def seconds(peer: str, stencil: Path, rhs: Path, tol: float, limit: int = 60) -> float:
+def seconds(peer: str, matrix: Path, rhs: Path, tol: float, limit: int = 60) -> float:
     """Set-up plus solve time of `peer`, such as "hypre cg+pfmg"; infinite if it fails."""
     package, solver = peer.split()
-    arguments = [str(stencil), str(rhs), solver, str(tol), str(limit)]
+    arguments = [str(matrix), str(rhs), solver, str(tol), str(limit)]
+    ranks, environment = ["mpirun", "-np", str(RANKS)], ENVIRONMENT
     if package == "hypre":
         shape = [*reversed(np.load(rhs, mmap_mode="r").shape), 1][:3]
-        command = [str(hypre_driver()), *arguments, *map(str, shape)]
+        command = [*ranks, str(hypre_driver()), *arguments, *map(str, shape)]
+    elif package in THREADED:
+        if not succeeds(sys.executable, "-c", f"import {THREADED[package]}"):
+            raise NotInstalled(f"needs {THREADED[package]}")
+        command = [sys.executable, "-B", str(HERE / "threaded.py"), *arguments]
+        environment = {**os.environ, "MKL_NUM_THREADS": str(RANKS), "OMP_NUM_THREADS": str(RANKS)}
     elif shutil.which("mpirun") and succeeds(PETSC_PYTHON, "-c", "import petsc4py"):
-        command = [PETSC_PYTHON, "-B", str(HERE / "petsc_ksp.py"), *arguments]
+        command = [*ranks, PETSC_PYTHON, "-B", str(HERE / "petsc_ksp.py"), *arguments]
     else:
         raise NotInstalled("needs mpirun and petsc4py; set PETSC_PYTHON to a Python that has it")
-    done = subprocess.run(
-        ["mpirun", "-np", str(RANKS), *command], env=ENVIRONMENT, capture_output=True, text=True, check=False
-    )
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:
         return float("inf")
     report = json.loads(done.stdout.splitlines()[-1])

@@ -159,3 +159,11 @@ SYSTEMS: dict[str, Callable[[], System]] = {
     "channel-3d": channel_3d,
     "swirl-3d": swirl_3d,
 }
+
+
+def load(matrix_path: str, rhs_path: str) -> tuple[scipy.sparse.csr_matrix, np.ndarray]:
+    """A matrix that was saved as a stencil or by SciPy, and its right-hand side as a vector."""
+    rhs = np.load(rhs_path)
+    is_stencil = matrix_path.endswith(".npy")
+    matrix = System(np.load(matrix_path), rhs).matrix() if is_stencil else scipy.sparse.load_npz(matrix_path)
+    return scipy.sparse.csr_matrix(matrix), rhs.ravel()

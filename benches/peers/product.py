@@ -9,10 +9,14 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
+import scipy.io
 
+import applications
 import problems
 
 TOL = 1e-8
+
+System = problems.System | applications.Sparse
 
 
 class Failed(Exception):
@@ -37,15 +41,19 @@ def run(binary: str, *arguments: object, repeats: int = 5) -> Run:
     return Run(median(run.seconds for run in runs), runs[-1].method)
 
 
-def save(system: problems.System, work: Path) -> tuple[Path, Path]:
-    np.save(work / "stencil.npy", system.stencil)
+def save(system: System, work: Path) -> tuple[Path, Path]:
+    """Writes the matrix and the right-hand side for Zolotarev."""
     np.save(work / "rhs.npy", system.rhs)
-    return work / "stencil.npy", work / "rhs.npy"
+    if isinstance(system, problems.System):
+        np.save(work / "stencil.npy", system.stencil)
+        return work / "stencil.npy", work / "rhs.npy"
+    scipy.io.mmwrite(work / "a.mtx", system.matrix(), symmetry="general")
+    return work / "a.mtx", work / "rhs.npy"
 
 
-def solve(binary: str, system: problems.System, work: Path, threads: int = 2) -> tuple[Run, np.ndarray]:
-    stencil, rhs = save(system, work)
-    result = run(binary, "solve", stencil, "--rhs", rhs, "--tol", TOL, "--threads", threads, "--out", work / "u.npy")
+def solve(binary: str, system: System, work: Path, threads: int = 2) -> tuple[Run, np.ndarray]:
+    matrix, rhs = save(system, work)
+    result = run(binary, "solve", matrix, "--rhs", rhs, "--tol", TOL, "--threads", threads, "--out", work / "u.npy")
     solution = np.load(work / "u.npy")
     require(system.residual(solution), TOL)
     return result, solution

@@ -1,21 +1,26 @@
-"""How time and memory grow with the grid, and what a second thread gains: scaling.py BINARY."""
+"""How time and memory grow with the grid, and what a second thread gains: scaling.py BINARY [CASE ...]."""
 
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+import applications
 import problems
 import product
 
-# Nodes along a side, for a million unknowns and for ten times as many.
-CASES = {
+# Nodes along a side, and those for ten times as many unknowns.
+CASES: dict[str, tuple[Callable[[int], product.System], int, int]] = {
     "poisson": (problems.poisson, 1000, 3162),
     "elman": (problems.elman, 1000, 3162),
     "porous": (problems.porous, 1000, 3162),
     "swirl-3d": (problems.swirl_3d, 100, 215),
+    "rock": (lambda side: applications.rock((side,) * 3), 100, 215),
+    "obstacles": (lambda side: applications.obstacles((side, 4 * side)), 500, 1581),
+    "triangles": (applications.triangles, 500, 1581),
 }
 
 
@@ -25,14 +30,16 @@ def peak_bytes(binary: str, work: Path) -> int:
         "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True); "
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
-    solve = [binary, "solve", str(work / "stencil.npy"), "--rhs", str(work / "rhs.npy")]
+    matrix = work / "a.mtx" if (work / "a.mtx").exists() else work / "stencil.npy"
+    solve = [binary, "solve", str(matrix), "--rhs", str(work / "rhs.npy")]
     return 1024 * int(subprocess.check_output([sys.executable, "-c", script, *solve]))
 
 
-def main(binary: str) -> None:
-    print("| Case | Time, 10⁷ over 10⁶ | Memory | Doubles per unknown | Two threads over one | Same bits |")
+def main(binary: str, *names: str) -> None:
+    print("| Case | Time, large over small | Memory | Doubles per unknown | Two threads over one | Same bits |")
     print("|---|--:|--:|--:|--:|---|")
-    for name, (build, side, longer) in CASES.items():
+    for name in names or CASES:
+        build, side, longer = CASES[name]
         with tempfile.TemporaryDirectory() as folder:
             work, system = Path(folder), build(side)
             single, expected = product.solve(binary, system, work, threads=1)
@@ -49,4 +56,4 @@ def main(binary: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

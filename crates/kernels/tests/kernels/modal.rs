@@ -1,5 +1,5 @@
 use fastrand::Rng;
-use zolotarev_kernels::internal::modal::{self, Ends, Mirror, Modes, Treatment, Waves};
+use zolotarev_kernels::internal::modal::{self, Bands, Ends, Mirror, Modes, Treatment, Waves};
 use zolotarev_kernels::{Complex64, Scalar};
 
 use crate::{assert_close, random, random_bands};
@@ -37,7 +37,7 @@ fn lines<T: Scalar>(rng: &mut Rng, n: usize, is_ring: bool) -> Axis<T> {
     if !is_ring {
         (rows[0][0], rows[n - 1][2]) = (T::ZERO, T::ZERO);
     }
-    axis(rows.clone(), Vec::new(), Treatment::Solve(rows.into_iter().collect()))
+    axis(rows.clone(), Vec::new(), Treatment::Solve(Bands::new(rows.into_iter(), f64::MAX)))
 }
 
 fn inverts_the_kronecker_sum<T: Scalar>() {
