@@ -120,7 +120,7 @@ impl<T: Scalar> Map<T> {
         let is_beyond_rounding = |&number: &usize| {
             let (Moments { sum, terms, squares }, part) = (moments[number], parts[number]);
             let rounding = match self.floating.side() {
-                Side::Rows => COMPUTED_NULL,
+                Side::Rows => COMPUTED_NULL.max(30.0 * self.null_error),
                 _ if self.scales.is_iterated => COMPUTED_NULL,
                 _ => rounding_in_sum(part.size),
             };

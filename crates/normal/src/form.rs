@@ -281,9 +281,10 @@ impl<T: Scalar> NormalForm<T> {
         Some((matrix, rhs))
     }
 
-    /// Takes the solution of the [`left_null_problem`](Self::left_null_problem). A part in which
-    /// it is zero or not finite is treated as if it had not been set.
-    pub fn set_left_null(&mut self, solution: &[T]) {
+    /// Takes the solution of the [`left_null_problem`](Self::left_null_problem), with its relative
+    /// `error`. A part in which it is zero or not finite is treated as if it had not been set.
+    pub fn set_left_null(&mut self, solution: &[T], error: f64) {
+        self.map.null_error = error;
         self.check(&[], solution);
         let (floating, null) = (&self.map.floating, &mut self.map.null);
         let size = |&value: &T| if value.is_finite() { size_of(value) } else { f64::INFINITY };

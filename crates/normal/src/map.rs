@@ -30,6 +30,7 @@ pub(crate) struct Map<T> {
     pub(crate) floating: Floating,
     /// The null vectors on the side where they are not constant, once they are known.
     pub(crate) null: Vec<T>,
+    pub(crate) null_error: f64,
     pub(crate) is_hermitian: bool,
     pub(crate) has_empty_rows: bool,
     /// The norms of the given rows, and the size of a typical normal one.

@@ -73,7 +73,9 @@ pub(crate) fn normalise<T: Scalar>(
 /// Only the links along one axis can wall anything in.
 pub(crate) fn contrast<T: Scalar>(operator: &Separable<T>) -> Contrast {
     let of_axis = |&axis: &Axis| {
-        let links = operator.factor(axis).upper().iter().map(|&link| size_of(link));
+        let (upper, lower) = (operator.factor(axis).upper(), operator.factor(axis).lower());
+        let links = upper.iter().zip(lower.iter().cycle().skip(1));
+        let links = links.map(|(&out, &back)| size_of(out) + size_of(back));
         links.map(|link| Span::at_if(link > 0.0, level(link))).fold(Span::default(), Span::joined)
     };
     let links = operator.shape().axes().iter().map(of_axis).map(Span::ratio).fold(1.0, f64::max);

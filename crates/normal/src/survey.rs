@@ -107,7 +107,7 @@ survey! {
     couplings,
     /// The diagonal over the couplings, where neither is zero.
     dominance,
-    /// The weakest coupling of each coupled row, and its sum unless that vanishes.
+    /// The weakest link of each coupled row, and its sum unless that vanishes.
     weakest,
     leaks,
 }
@@ -144,8 +144,8 @@ impl<T: Scalar> Totals<T> {
     fn add(&mut self, entry: T, back: T) {
         self.row = (self.row.0 + entry, self.row.1 + size_of(entry));
         self.column = (self.column.0 + back, self.column.1 + size_of(back));
-        let is_weaker = (entry != T::ZERO) & (size_of(entry) < self.weakest);
-        self.weakest = if is_weaker { size_of(entry) } else { self.weakest };
+        let link = size_of(entry) + size_of(back);
+        self.weakest = if (link > 0.0) & (link < self.weakest) { link } else { self.weakest };
         // The other row applies its own diagonal when its turn comes.
         self.is_skew |= !mirrors(entry, back, [self.diagonal; 2]);
         self.is_one_way |= (entry == T::ZERO) != (back == T::ZERO);

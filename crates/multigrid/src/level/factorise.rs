@@ -4,12 +4,13 @@
 //! and `U` be the couplings to earlier and to later lines. Then `M = (L + T) T⁻¹ (T + U)`, with
 //!
 //! ```text
-//! Tⱼ = Aⱼⱼ - θ Σₖ tridiag(Aⱼₖ Gₖ Aₖⱼ) + diag(max(eⱼ, 0)),      Gₖ = Tₖ⁻¹,
-//! eⱼ = Σₖ (θ tridiag(Aⱼₖ Gₖ Aₖⱼ) 1 - Aⱼₖ vₖ),                  vₖ = Gₖ (U 1)ₖ,
+//! Tⱼ = Aⱼⱼ - θ Σₖ tridiag(Aⱼₖ Gₖ Aₖⱼ) + diag(max(eⱼ, 0) + δ fⱼ),   Gₖ = Tₖ⁻¹,
+//! eⱼ = Σₖ (θ tridiag(Aⱼₖ Gₖ Aₖⱼ) 1 - Aⱼₖ vₖ),                      vₖ = Gₖ (U 1)ₖ,
 //! ```
 //!
-//! where `k` runs over the earlier lines. Seven diagonals of `Gₖ` are enough. With `θ = 1` and without
-//! `e` this is INV(1) of Concus, Golub and Meurant (1985), which Kettler (1982) uses as a smoother under
+//! where `k` runs over the earlier lines, and `f` is the flow from them, the positive part of `Aₖⱼᵀ - Aⱼₖ`
+//! summed along each row. Seven diagonals of `Gₖ` are enough. With `θ = 1` and without
+//! `e` and `f` this is INV(1) of Concus, Golub and Meurant (1985), which Kettler (1982) uses as a smoother under
 //! the name ILLU; with all of `e` it is their MINV(1), for which `M 1 = A 1`.
 //!
 //! `e` is the row sum of the fill that is dropped. For diffusion it is negative, and losing it only
@@ -41,6 +42,10 @@ const SOLID_THETA: f64 = 0.7;
 /// A link around a periodic axis is cut. This share of it goes onto the diagonal, which damps the
 /// error that alternates across the cut.
 const SEAM_SHARE: f64 = 0.25;
+
+/// `δ`. Where a flow comes in through a wall with no value of its own, the row sums of `T` start out on
+/// the unstable root of their recurrence, and a sweep grows from line to line for as long as they stay.
+const NUDGE: f64 = 0.003;
 
 /// A positive link may be this many times the lesser of the two that continue it.
 const CONTINUED: f64 = 1.5;
@@ -207,8 +212,7 @@ impl<'a, F: Real> Elimination<'a, F> {
         for at in registers(width) {
             self.t.add(DIAGONAL, at, Lanes::load(&self.e, at).positive_part());
             if self.damping.upwinding > 0.0 {
-                // Where a flow comes in through a wall with no value of its own, the row sum starts
-                // out negative, on the root of the recurrence for `T` that is unstable.
+                // On a coarse grid that root is negative, and takes more than a nudge to leave.
                 let t = &mut self.t;
                 let sum = t.load(LOWER, at, 0) + t.load(DIAGONAL, at, 0) + t.load(UPPER, at, 0);
                 t.add(DIAGONAL, at, sum.abs() - sum);
@@ -282,6 +286,9 @@ impl<'a, F: Real> Elimination<'a, F> {
                     let allowed = Lanes::splat(CONTINUED) * lesser.positive_part();
                     added = added
                         + (Lanes::splat(0.5) * (a_jk + a_kj) - added - allowed).positive_part();
+                }
+                if is_earlier {
+                    self.t.add(DIAGONAL, at, Lanes::splat(NUDGE) * (a_kj - a_jk).positive_part());
                 }
                 self.a_kj.store(band, at, a_kj - added);
                 a_jk = a_jk - added;

@@ -44,7 +44,8 @@ fn by_formula(a: &Array2<f64>, shape: Shape, theta: f64) -> (Array2<f64>, bool) 
             for ((row, column), entry) in fill.indexed_iter_mut() {
                 *entry *= if row.abs_diff(column) <= 1 { theta } else { 0.0 };
             }
-            t_j -= &fill;
+            let flow = (&a.slice(block(k, j)).t() - &a.slice(block(j, k))).mapv(|f| f.max(0.0));
+            t_j += &(Array2::from_diag(&(0.003 * flow.dot(&ones))) - &fill);
             e += &(fill.dot(&ones) - a_g.dot(&u_sums.slice(s![k * nx..(k + 1) * nx])));
         }
         is_kept |= e.iter().any(|&e| e > 1e-3);

@@ -24,6 +24,9 @@ const MILD_CONTRAST: f64 = 1e4;
 const STEEP_CONTRAST: f64 = 1e12;
 const MAX_CONTRAST: f64 = 1e24;
 
+/// Factors on the columns that vary at random may add to that, up to this in all.
+const SCALED_CONTRAST: f64 = 1e60;
+
 /// Finds the `factors`, which also make the diagonal positive and about 1 in each connected part.
 /// They are for the columns if `is_on_columns`: if `R A` is Hermitian, so is `A R⁻*`. `queue` is
 /// workspace.
@@ -97,7 +100,7 @@ impl<T: Scalar> Search<'_, T> {
             let height = self.spread_from(i as usize)?;
             heights = heights.joined(Span { low: height, high: height });
             sum += i64::from(height);
-            (heights.width() <= rise(MAX_CONTRAST)).then_some(())?;
+            (heights.width() <= rise(SCALED_CONTRAST)).then_some(())?;
         }
         if heights.width() > rise(MILD_CONTRAST) && self.is_drift(heights.width(), depth) {
             return None;
@@ -148,22 +151,29 @@ impl<T: Scalar> Search<'_, T> {
 
     /// Whether the part, which is `depth` links across, gets its `range` of heights from small steps
     /// that are everywhere and seldom turn back. In a uniform flow the typical step times the depth
-    /// is the range. It is far less in a medium with jumps, and far more in a rough one.
+    /// is the range. It is far less in a medium with jumps, and far more in a rough one. What one jump
+    /// accounts for is no drift.
     fn is_drift(&self, range: i32, depth: usize) -> bool {
         let height = |i: usize| {
             let mut sizes = [0.0; 2];
             self.rows.links(i, |_, a, b| sizes = [sizes[0] + size_of(a), sizes[1] + size_of(b)]);
             self.height(i, sizes)
         };
-        let (mut steps, mut peaks) = (Vec::new(), 0);
+        if range > rise(MAX_CONTRAST) {
+            return self.smooth_range(height) > rise(STEEP_CONTRAST);
+        }
+        let (mut steps, mut peaks, mut jump) = (Vec::new(), 0, 0);
         for &i in self.part.iter().step_by(self.part.len().div_ceil(1000)) {
             let (own, mut count, mut sum, mut is_peak) = (height(i as usize), 0, 0.0, true);
             self.rows.couplings(i as usize, |j, _| {
                 (count, sum) = (count + 1, sum + f64::from(height(j).abs_diff(own)));
-                is_peak &= height(j) < own;
+                (is_peak, jump) = (is_peak && height(j) < own, jump.max(height(j) - own));
             });
             steps.push(sum / f64::from(count.max(1)));
             peaks += usize::from(is_peak);
+        }
+        if range - jump <= rise(MILD_CONTRAST) && range <= rise(STEEP_CONTRAST) {
+            return false;
         }
         steps.sort_by(f64::total_cmp);
         let (step, is_steep) = (steps[steps.len() / 2], range > rise(STEEP_CONTRAST));
@@ -172,6 +182,22 @@ impl<T: Scalar> Search<'_, T> {
         (is_steep || 16 * peaks <= steps.len().max(16))
             && across > 0.5 * f64::from(rise(MILD_CONTRAST))
             && range >= (straightness * across).max(6.0 * step)
+    }
+
+    /// The range of the means of `height` around some rows, in which random factors cancel.
+    fn smooth_range(&self, height: impl Fn(usize) -> i32) -> i32 {
+        const AROUND: usize = 64;
+        let mean = |&centre: &u32| {
+            let (mut near, mut next) = (vec![centre as usize], 0);
+            while let Some(&i) = near.get(next).filter(|_| near.len() < AROUND) {
+                self.rows.couplings(i, |j, _| near.extend((!near.contains(&j)).then_some(j)));
+                next += 1;
+            }
+            let sum: i64 = near.iter().map(|&i| i64::from(height(i))).sum();
+            Span::at_if(true, (sum / near.len() as i64) as i32)
+        };
+        let centres = self.part.iter().step_by(self.part.len().div_ceil(200));
+        centres.map(mean).fold(Span::default(), Span::joined).width()
     }
 }
 

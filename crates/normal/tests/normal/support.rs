@@ -175,7 +175,7 @@ pub(crate) fn solve_by<T: Scalar>(
 ) -> Solved<T> {
     let entries = normal.as_ref().map_or(given, Rewritten::entries);
     if let Some((matrix, rhs)) = form.left_null_problem(entries) {
-        form.set_left_null(&eliminate(matrix.entries().matrix().to_dense(), &rhs));
+        form.set_left_null(&eliminate(matrix.entries().matrix().to_dense(), &rhs), 0.0);
     }
     let sparse = entries.matrix().to_sparse();
     assert_eq!(form.is_hermitian(), sparse.is_hermitian());

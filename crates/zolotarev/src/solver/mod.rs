@@ -296,9 +296,10 @@ fn find_left_null_vectors<T: Scalar>(system: &mut Normalized<'_, T>) -> Result<(
     let (mut left, options) =
         (zeros(b.len()), Options::default().with_stopping(Stopping::new(1e-15)?));
     // The tolerance is out of reach on purpose: the solve ends at the rounding floor.
-    let _ =
+    let report =
         Solver::new(SystemMatrix::holding(matrix), &options)?.solve(&b, &mut left, Start::Zero)?;
-    system.form.iter_mut().for_each(|form| form.set_left_null(&left));
+    let error = report.estimated_error.unwrap_or(0.0).max(report.relative_residual);
+    system.form.iter_mut().for_each(|form| form.set_left_null(&left, error));
     Ok(())
 }
 

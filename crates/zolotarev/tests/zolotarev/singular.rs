@@ -70,3 +70,15 @@ fn an_unbalanced_source_is_incompatible() {
         Status::Incompatible
     );
 }
+
+/// At these speeds some coarse grid has no coupling downstream, and its first column is solved exactly.
+#[test]
+fn multigrid_solves_a_closed_box_that_a_flow_crosses() {
+    for speed in [0.25, 0.5, 1.0] {
+        let flow = |_, axis: usize| [1.0, speed * [1.0, 0.5][axis]];
+        let a = assemble(grid(&[100, 100]), Walls::Neumann, 0.0, flow);
+        let b = product(&a, &random::<f64>(4, 10_000));
+        let report = zolotarev::solve(&a, &b, &using(Method::Multigrid)).unwrap().report;
+        assert!(report.is_converged() && report.iterations <= 25, "{speed}: {report:?}");
+    }
+}

@@ -277,7 +277,7 @@ fn a_level_that_rounding_decides_is_noted_and_gets_no_estimate() {
 #[test]
 fn advice_works_under_every_kind_of_tolerance() {
     let (a, b, exact) = framed(20, 1e10);
-    let guess = Vec::from_iter(exact.iter().map(|value| value + 1e-9));
+    let guess = Vec::from_iter(exact.iter().map(|value| value + 1e-3));
     let attempt = |options: &Options| {
         Solver::new(&a, options).unwrap().solve(&b, &mut guess.clone(), Start::Guess).unwrap()
     };

@@ -127,14 +127,11 @@ fn large_random_systems_need_no_factorisation_and_seldom_a_second_method() {
     const LARGE: usize = 50_000;
     let (mut methods, mut failures, mut fell_back, seeds) =
         (BTreeMap::new(), Vec::new(), 0, seeds(20));
-    for seed in seeds.clone() {
-        let mut system = System::new(seed, 2);
-        for scale in std::iter::successors(Some(3), |scale| Some(scale + scale / 3)) {
-            if system.a.order() >= LARGE {
-                break;
-            }
-            system = System::new(seed, scale);
-        }
+    for seed in seeds {
+        // A grid that is thin along every axis stays small.
+        let mut systems =
+            [2, 3, 4, 6, 8, 12, 24, 48, 200, 600].into_iter().map(|scale| System::new(seed, scale));
+        let Some(system) = systems.find(|system| system.a.order() >= LARGE) else { continue };
         let (_, report, is_solved) = system.solve();
         if !is_solved || matches!(report.method, Method::Ilut | Method::Ilu0 | Method::Direct) {
             failures.push(system.line(seed, &report));
@@ -146,5 +143,5 @@ fn large_random_systems_need_no_factorisation_and_seldom_a_second_method() {
     }
     println!("{methods:?}; {fell_back} fell back");
     assert!(failures.is_empty(), "{failures:#?}");
-    assert!(50 * fell_back < seeds.count(), "too many methods are abandoned");
+    assert!(50 * fell_back < methods.values().sum(), "too many methods are abandoned");
 }
