@@ -27,8 +27,8 @@
 //!
 //! The matrix should be like that of an elliptic equation in one unknown, whose smooth errors are
 //! locally constant. It may have any numbering and any signs of rows, need not be symmetric, and may
-//! have any number of parts that float. A complex matrix is preconditioned by its real part, with the
-//! size of the imaginary reaction added, and needs a Krylov method.
+//! have any number of parts that float. A complex matrix is preconditioned by its real part, with its
+//! imaginary diffusion and reaction added, and needs a Krylov method.
 
 mod accumulator;
 mod coarsen;

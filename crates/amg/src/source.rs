@@ -1,6 +1,7 @@
 //! The matrix as it is given, a row at a time and in real numbers.
 
-use zolotarev_core::{Scalar, Shape, SparseMatrix, Stencil};
+use zolotarev_core::internal::real_form;
+use zolotarev_core::{Complex64, Scalar, Shape, SparseMatrix, Stencil};
 use zolotarev_kernels::internal::prefetch;
 
 /// A sparse matrix or a stencil, whose entries are `parts` doubles each: 2 if they are complex.
@@ -108,8 +109,8 @@ impl<'a> Source<'a> {
         }
     }
 
-    /// Calls `visit(column, value)` for the real part of each coupling that is not zero, and returns
-    /// the diagonal. To that of a complex row, the size of its imaginary reaction is added.
+    /// Calls `visit(column, value)` for each coupling that is not zero, and returns the diagonal. A
+    /// complex row is in its [`real_form`].
     #[inline(always)]
     pub(crate) fn row(&self, row: usize, mut visit: impl FnMut(usize, f64)) -> f64 {
         let mut diagonal = 0.0;
@@ -121,33 +122,31 @@ impl<'a> Source<'a> {
             }
         };
         if self.parts == 1 {
-            self.entries::<1>(row, 0, &mut sort);
+            self.entries(row, |column, [value]| sort(column, value));
             return diagonal;
         }
-        let mut reaction = 0.0;
-        self.entries::<2>(row, 0, &mut sort);
-        self.entries::<2>(row, 1, |_, value| reaction += value);
-        diagonal + reaction.copysign(diagonal)
+        let (mut own, mut sum, mut size) = (Complex64::ZERO, 0.0, 0.0);
+        self.entries(row, |column, [re, im]| match column == row {
+            true => own += Complex64::new(re, im),
+            false => (sum, size) = (sum + im, size + im.abs()),
+        });
+        let (share, more) = real_form(own, sum, size);
+        self.entries(row, |column, [re, im]| sort(column, re + share * im));
+        diagonal + more
     }
 
-    /// Visits one part of the entries. The column of a zero may lie outside the matrix.
+    /// Visits the entries. The column of a zero may lie outside the matrix.
     #[inline(always)]
-    fn entries<const PARTS: usize>(
-        &self,
-        row: usize,
-        part: usize,
-        mut visit: impl FnMut(usize, f64),
-    ) {
+    fn entries<const PARTS: usize>(&self, row: usize, mut visit: impl FnMut(usize, [f64; PARTS])) {
         match &self.storage {
             Storage::Sparse { starts, columns, values } => {
                 let range = starts[row]..starts[row + 1];
                 let values = &values.as_chunks::<PARTS>().0[range.clone()];
                 for (&column, value) in columns[range].iter().zip(values) {
-                    visit(column, value[part]);
+                    visit(column, *value);
                 }
             }
             Storage::Stencil { shape, is_periodic, planes } => {
-                let at = row * PARTS + part;
                 let seam = is_periodic.then(|| shape.node(row)).filter(|node| {
                     shape.axes().iter().any(|&axis| {
                         shape.is_periodic(axis)
@@ -157,11 +156,14 @@ impl<'a> Source<'a> {
                 match seam {
                     None => {
                         for plane in planes {
-                            visit(row.wrapping_add_signed(plane.distance), plane.values[at]);
+                            visit(
+                                row.wrapping_add_signed(plane.distance),
+                                plane.values.as_chunks().0[row],
+                            );
                         }
                     }
                     Some(node) => {
-                        let (entries, length) = wrapped(*shape, planes, node, at);
+                        let (entries, length) = wrapped(*shape, planes, node, row);
                         entries[..length].iter().for_each(|&(column, value)| visit(column, value));
                     }
                 }
@@ -172,18 +174,20 @@ impl<'a> Source<'a> {
 
 /// The entries of a node at a periodic seam, and their number. Around a very short axis several
 /// planes reach the same neighbour, and are added up.
-fn wrapped(
+fn wrapped<const PARTS: usize>(
     shape: Shape,
     planes: &[Plane],
     node: [usize; 3],
-    at: usize,
-) -> ([(usize, f64); 27], usize) {
-    let (mut entries, mut length) = ([(0, 0.0); 27], 0);
+    row: usize,
+) -> ([(usize, [f64; PARTS]); 27], usize) {
+    let (mut entries, mut length) = ([(0, [0.0; PARTS]); 27], 0);
     for plane in planes {
         let Some(neighbour) = shape.neighbour(node, plane.offset) else { continue };
         let column = shape.index(neighbour);
         let place = entries[..length].iter().position(|entry| entry.0 == column).unwrap_or(length);
-        entries[place] = (column, entries[place].1 + plane.values[at]);
+        let sum =
+            std::array::from_fn(|part| entries[place].1[part] + plane.values[row * PARTS + part]);
+        entries[place] = (column, sum);
         length = length.max(place + 1);
     }
     (entries, length)

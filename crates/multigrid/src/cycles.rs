@@ -5,8 +5,8 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use zolotarev_core::internal::Places;
 use zolotarev_core::internal::parallel::ROWS_PER_TASK;
+use zolotarev_core::internal::{Places, real_form};
 use zolotarev_core::{Axis, Pattern, Preconditioner, Scalar, Shape, Stencil, StencilRows};
 use zolotarev_kernels::internal::threads::for_each_chunk;
 use zolotarev_kernels::zeros;
@@ -16,8 +16,8 @@ use crate::{Cycle, Error, Multigrid, MultigridOptions};
 
 /// [`Multigrid`] for a real or a complex stencil.
 ///
-/// For a real one it is the same thing. A complex one is replaced by its real part, with the size of
-/// its imaginary reaction added, and a cycle is applied to each part of the residual in turn. That is a
+/// For a real one it is the same thing. A complex one is replaced by its real part, with its imaginary
+/// diffusion and reaction added, and a cycle is applied to each part of the residual in turn. That is a
 /// preconditioner for a Krylov method; alone it converges only if the imaginary part is small.
 #[derive(Debug)]
 pub struct Cycles<T: Scalar> {
@@ -128,12 +128,14 @@ impl<T: Scalar> StencilRows<f64> for RealForm<'_, T> {
             return real.row(row, scratch);
         }
         let (nx, given) = (self.shape().extent(Axis::X), self.0.row(row, &mut []));
-        for (real, given) in scratch.chunks_exact_mut(nx).zip(&given) {
-            real.iter_mut().zip(*given).for_each(|(real, given)| *real = given.re());
-        }
-        for (node, centre) in scratch[..nx].iter_mut().enumerate() {
-            let reaction: f64 = given.iter().map(|plane| plane[node].im()).sum();
-            *centre += reaction.copysign(*centre);
+        for node in 0..nx {
+            let imaginary = || given[1..].iter().map(|plane| plane[node].im());
+            let (sum, size) = (imaginary().sum(), imaginary().map(f64::abs).sum());
+            let (share, more) = real_form(given[0][node].into(), sum, size);
+            for (real, given) in scratch.chunks_exact_mut(nx).zip(&given) {
+                real[node] = given[node].re() + share * given[node].im();
+            }
+            scratch[node] += more;
         }
         scratch.chunks_exact(nx).take(given.len()).collect()
     }

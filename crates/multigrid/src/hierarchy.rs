@@ -102,6 +102,7 @@ impl<F: Real> Hierarchy<F> {
             let damping = Damping {
                 upwinding: if depth == 0 || survey.is_symmetric { 0.0 } else { COARSE_UPWINDING },
                 trims: survey.is_rough && (depth > 0 || survey.has_positive_links),
+                nudges: !survey.is_symmetric,
             };
             self.levels[depth].update(&fine.a, survey.is_symmetric, damping, &mut coarse.a)?;
         }

@@ -93,7 +93,8 @@ fn by_rules<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
             // An iteration can still solve a singular system that is compatible.
             false => vec![
                 candidate(Direct, Option::None, "the matrix is small and has no grid"),
-                candidate(Ilut, Option::None, "the factorisation failed"),
+                candidate(Ilut, Some(400), "the factorisation failed"),
+                candidate(Amg, Option::None, "the factorisations failed"),
             ],
         };
     };

@@ -9,7 +9,7 @@ mod trail;
 pub use checks::{check_vector, check_weights};
 pub(crate) use names::advice_on_name;
 pub use names::nearest_name;
-pub use numbers::{Number, attainable_tolerance, size_of, unbounded};
+pub use numbers::{Number, attainable_tolerance, real_form, size_of, unbounded};
 pub use serde;
 pub use trail::Trail;
 

@@ -44,3 +44,17 @@ pub fn attainable_tolerance(residual: f64) -> f64 {
 pub fn size_of<T: Scalar>(value: T) -> f64 {
     if T::IS_COMPLEX { value.re().abs() + value.im().abs() } else { value.re().abs() }
 }
+
+/// How multigrid makes a complex row real: each entry becomes `Re + share · Im`, and the diagonal
+/// gains `more`. `sum` and `size` are those of the imaginary parts of the row's couplings.
+///
+/// If `A = W + i T` with both parts definite, the eigenvalues of `(W + T)⁻¹ A` lie on the segment from
+/// 1 to `i`. An imaginary part that is not like diffusion gives only its reaction.
+#[inline]
+pub fn real_form(diagonal: Complex64, sum: f64, size: f64) -> (f64, f64) {
+    let sign = if diagonal.re < 0.0 { -1.0 } else { 1.0 };
+    match sum * diagonal.im < 0.0 && sum.abs() >= 0.5 * size && 2.0 * diagonal.im.abs() >= size {
+        true => (sign * diagonal.im.signum(), 0.0),
+        false => (0.0, sign * (diagonal.im + sum).abs()),
+    }
+}

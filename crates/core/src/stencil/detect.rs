@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 
 use super::{Pattern, Stencil};
-use crate::{Operator, Scalar, Shape, SparseMatrix};
+use crate::{Axis, Operator, Scalar, Shape, SparseMatrix};
 
 /// A periodic 27-point stencil has entries at 62 distances from the diagonal.
 const MAX_DISTANCES: usize = 62;
@@ -70,7 +70,7 @@ fn candidates(order: usize, distances: &BTreeSet<usize>) -> Vec<Vec<usize>> {
 /// The periodic axes and the pattern with which every sampled entry couples two neighbours.
 fn fit(extents: &[usize], sample: &[(usize, usize)]) -> Option<(Shape, Pattern)> {
     let (mut shape, mut pattern) = (Shape::new(extents).ok()?, Pattern::Star);
-    let mut axial = [0; 3];
+    let (mut axial, mut closes) = ([0; 3], [false; 3]);
     for &(row, column) in sample {
         let (from, to) = (shape.node(row), shape.node(column));
         let (mut moves, mut along) = (0, 0);
@@ -87,10 +87,14 @@ fn fit(extents: &[usize], sample: &[(usize, usize)]) -> Option<(Shape, Pattern)>
             pattern = Pattern::Box;
         } else {
             axial[along] += 1;
+            closes[along] |= from[along].abs_diff(to[along]) > 1;
         }
     }
     // A line folded into short rows, or rings, has room for some entries that reach across them,
     // but its neighbours then lie in the corners, and hardly any along the next axis.
     let is_folded = |a: usize| extents[a - 1] <= 8 && 3 * axial[a] < axial[a - 1];
-    (pattern == Pattern::Star || !(1..extents.len()).any(is_folded)).then_some((shape, pattern))
+    // Lines of twice the length, as in an L-shaped domain, would be rings that never close.
+    let is_helix = |axis: &Axis| shape.is_periodic(*axis) && !closes[axis.index()];
+    let is_false = (1..extents.len()).any(is_folded) || shape.axes().iter().any(is_helix);
+    (pattern == Pattern::Star || !is_false).then_some((shape, pattern))
 }

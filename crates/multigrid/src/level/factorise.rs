@@ -57,6 +57,8 @@ pub(crate) struct Damping {
     pub(crate) upwinding: f64,
     /// Whether positive links are cut down to what [`CONTINUED`] allows.
     pub(crate) trims: bool,
+    /// Whether there is a flow. Otherwise `f` is rounding, which would hide a singular pivot.
+    pub(crate) nudges: bool,
 }
 
 impl Damping {
@@ -287,7 +289,7 @@ impl<'a, F: Real> Elimination<'a, F> {
                     added = added
                         + (Lanes::splat(0.5) * (a_jk + a_kj) - added - allowed).positive_part();
                 }
-                if is_earlier {
+                if is_earlier && self.damping.nudges {
                     self.t.add(DIAGONAL, at, Lanes::splat(NUDGE) * (a_kj - a_jk).positive_part());
                 }
                 self.a_kj.store(band, at, a_kj - added);

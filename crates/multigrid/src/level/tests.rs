@@ -65,7 +65,7 @@ fn a_sweep_from_zero_inverts_the_matrix_of_the_formula() {
                 let shape = Shape::new(extents).unwrap();
                 let rows = random_rows(shape, pattern, flow, walls);
                 let mut smoother = LineSmoother::zeros(&rows, false);
-                smoother.update(&rows, Damping { upwinding: 0.0, trims: false });
+                smoother.update(&rows, Damping { upwinding: 0.0, trims: false, nudges: true });
                 let [mut b, mut u, mut y] = [shape; 3].map(Field::new);
                 let sweep = matrix_of([shape.size(); 2], |x, image| {
                     b.load(x, 1.0, false);

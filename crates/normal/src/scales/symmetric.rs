@@ -151,8 +151,8 @@ impl<T: Scalar> Search<'_, T> {
 
     /// Whether the part, which is `depth` links across, gets its `range` of heights from small steps
     /// that are everywhere and seldom turn back. In a uniform flow the typical step times the depth
-    /// is the range. It is far less in a medium with jumps, and far more in a rough one. What one jump
-    /// accounts for is no drift.
+    /// is the range. It is far less in a medium with jumps, and far more in a rough one. What two jumps
+    /// account for is no drift.
     fn is_drift(&self, range: i32, depth: usize) -> bool {
         let height = |i: usize| {
             let mut sizes = [0.0; 2];
@@ -172,7 +172,7 @@ impl<T: Scalar> Search<'_, T> {
             steps.push(sum / f64::from(count.max(1)));
             peaks += usize::from(is_peak);
         }
-        if range - jump <= rise(MILD_CONTRAST) && range <= rise(STEEP_CONTRAST) {
+        if range - jump <= jump.max(rise(MILD_CONTRAST)) {
             return false;
         }
         steps.sort_by(f64::total_cmp);

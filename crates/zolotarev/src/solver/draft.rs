@@ -56,11 +56,13 @@ impl Draft {
         })
     }
 
-    /// The report on two right-hand sides: that of the worse, with the work of both.
+    /// The report on two right-hand sides: that of the worse, with the work and the notes of both.
     pub(crate) fn and(self, Self(next): Self) -> Self {
         let first = self.0;
         let badness = |report: &Report| (!report.is_converged(), report.relative_residual);
+        let new_notes = next.notes.iter().filter(|note| !first.notes.contains(note));
         Self(Report {
+            notes: first.notes.iter().chain(new_notes).cloned().collect(),
             iterations: first.iterations + next.iterations,
             setup_seconds: first.setup_seconds + next.setup_seconds,
             solve_seconds: first.solve_seconds + next.solve_seconds,
@@ -71,6 +73,15 @@ impl Draft {
                 .reduce(f64::max),
             ..if badness(&next) > badness(&first) { next } else { first }
         })
+    }
+
+    /// Says which of several right-hand sides this is, if it was not solved.
+    pub(crate) fn of_column(mut self, column: usize) -> Self {
+        if !self.0.is_converged() {
+            let note = format!("Right-hand side {column}, counted from 0, was not solved.");
+            self.0.notes.insert(0, note);
+        }
+        self
     }
 
     pub(crate) fn status(&self) -> Status {

@@ -298,7 +298,7 @@ fn find_left_null_vectors<T: Scalar>(system: &mut Normalized<'_, T>) -> Result<(
     // The tolerance is out of reach on purpose: the solve ends at the rounding floor.
     let report =
         Solver::new(SystemMatrix::holding(matrix), &options)?.solve(&b, &mut left, Start::Zero)?;
-    let error = report.estimated_error.unwrap_or(0.0).max(report.relative_residual);
+    let error = report.estimated_error.unwrap_or(1.0).max(report.relative_residual);
     system.form.iter_mut().for_each(|form| form.set_left_null(&left, error));
     Ok(())
 }

@@ -74,7 +74,7 @@ impl<T: Scalar> Solver<'_, T> {
             return Err(Error::Shape { expected: expected.to_vec(), found: found.to_vec() });
         }
         let (mut copies, mut whole) = ([Vec::new(), Vec::new()], None::<Draft>);
-        for (b, mut u) in b.columns().into_iter().zip(u.columns_mut()) {
+        for (column, (b, mut u)) in b.columns().into_iter().zip(u.columns_mut()).enumerate() {
             let monitor = monitor.as_deref_mut().map(|monitor| monitor as &mut dyn Monitor);
             let draft = match b.as_slice().zip(u.as_slice_mut()) {
                 Some((b, u)) => self.draft(b, u, start, monitor)?,
@@ -91,6 +91,7 @@ impl<T: Scalar> Solver<'_, T> {
                     draft
                 }
             };
+            let draft = if expected[1] > 1 { draft.of_column(column) } else { draft };
             let was_stopped = draft.status() == Status::Stopped;
             whole = Some(whole.into_iter().fold(draft, |draft, earlier| earlier.and(draft)));
             if was_stopped {

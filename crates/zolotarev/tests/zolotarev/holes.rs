@@ -50,3 +50,17 @@ fn one_coupling_that_no_grid_has_leaves_the_matrix_to_algebraic_multigrid() {
     let a = a.combined(1.0, 1.0, &SparseMatrix::from_triplets(a.order(), &chord).unwrap()).unwrap();
     assert_eq!(solved(&a, &Options::default()).method, Method::Amg);
 }
+
+#[test]
+fn an_l_shape_is_not_taken_for_a_helix() {
+    let place = |cell: usize| match (cell % 120, cell / 120) {
+        (_, ..60) => Some(cell),
+        (x @ ..60, y) => Some(3600 + 60 * y + x),
+        _ => None,
+    };
+    let whole = poisson(&[120, 120]).to_sparse();
+    let entries = whole.entries().filter_map(|(i, j, a)| Some((place(i)?, place(j)?, a)));
+    let a = SparseMatrix::from_triplets(10_800, &Vec::from_iter(entries)).unwrap();
+    let report = solved(&a, &Options::default());
+    assert!(report.method == Method::Multigrid && report.iterations <= 8, "{report:?}");
+}

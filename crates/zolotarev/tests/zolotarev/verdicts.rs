@@ -329,3 +329,44 @@ fn a_row_that_elimination_empties_is_judged_by_its_source() {
         assert_eq!([[1.0, 1.0], [1.0, 2.0]].map(status), [Status::Converged, Status::Incompatible]);
     }
 }
+
+#[test]
+fn thin_layers_of_any_contrast_keep_their_symmetry_under_factors_on_the_rows() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    for power in [-20, -30, -40] {
+        let (a, b) =
+            held_at_one(40, |x, y| if (x + y / 9) % 8 < 4 { 1.0 } else { 2f64.powi(power) });
+        let factors = Vec::from_iter(b.iter().map(|_| 2f64.powi(rng.i32(-10..10))));
+        let b = Vec::from_iter(b.iter().zip(&factors).map(|(b, factor)| b * factor));
+        let (_, report) = answer(&a.map(|i, _, a| factors[i] * a), &b, &using(Method::Cg));
+        assert!(report.is_converged(), "2^{power}: {report:?}");
+    }
+}
+
+#[test]
+fn the_report_on_several_columns_names_the_one_that_failed_and_keeps_every_note() {
+    let mut b = zolotarev::ndarray::Array2::zeros((33, 3));
+    (b[[0, 0]], b[[1, 0]], b[[0, 1]]) = (1.0, -1.0, 1e-3);
+    let notes = |options: Options| {
+        let mut u = b.clone();
+        Solver::new(rooms(), &options)
+            .unwrap()
+            .solve_columns(b.view(), u.view_mut(), Start::Zero)
+            .unwrap()
+    };
+    assert!(has_note(&notes(Options::default()), "Right-hand side 1,"));
+    assert!(has_note(&notes(Options::default().with_remove_imbalance(1.0)), "removed"));
+}
+
+#[test]
+fn imaginary_diffusion_is_no_harder_than_real() {
+    use zolotarev::Complex64;
+    let a = smooth(grid(&[90, 80]), Walls::Dirichlet).to_sparse();
+    for (reaction, method) in
+        [(0.0, Method::Multigrid), (0.1, Method::Multigrid), (0.1, Method::Amg)]
+    {
+        let a = a.map(|i, j, a| Complex64::new(if i == j { reaction } else { 0.0 }, a));
+        let report = solved(&a, &using(method));
+        assert!(report.iterations <= 30, "{report:?}");
+    }
+}
