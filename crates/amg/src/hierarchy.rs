@@ -203,7 +203,7 @@ impl<F: Real> Level<F> {
     fn new(a: &Rows<F>, reach: Reach, is_convective: bool) -> Self {
         let blocks = Blocks::new(a);
         let splitting = Splitting::new(a, blocks, reach);
-        let mut p = Interpolation::new(a, &splitting);
+        let mut p = Interpolation::new(a, &splitting, is_convective);
         let mut restriction = Restriction::new(&p);
         let estimate = estimate_couplings(a, &p, &restriction);
         if estimate > GROWTH * a.couplings() {

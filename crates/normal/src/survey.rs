@@ -7,7 +7,7 @@ use zolotarev_core::internal::parallel::{self, ROWS_PER_TASK};
 use zolotarev_core::internal::{mirrors, size_of};
 use zolotarev_kernels::internal::vectorized;
 
-use crate::levels::{Span, level};
+use crate::levels::{Span, level, rise};
 use crate::rows::{Grid, Rows, vanishes};
 
 /// A column whose couplings outweigh its diagonal by this share of it is far from conservative.
@@ -18,6 +18,9 @@ pub(crate) const WALL: f64 = 0.05;
 
 /// A row whose couplings outweigh its diagonal by this share of it is far from annihilating constants.
 pub(crate) const DEFICIT: f64 = 1e-3;
+
+/// A medium in which no row outweighs one of its links by this much is smooth.
+const CLIFF: f64 = 1e3;
 
 /// The rows that are surveyed side by side.
 const LANES: usize = 128;
@@ -110,12 +113,14 @@ survey! {
     /// The weakest link of each coupled row, and its sum unless that vanishes.
     weakest,
     leaks,
+    /// The couplings of a row over its weakest link.
+    steepness,
 }
 
 /// How much the strongest row outweighs what may hold a part of the matrix.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Contrast {
-    /// The weakest row.
+    /// The weakest row, unless the medium is smooth.
     pub rows: f64,
     /// The weakest link, or the strongest to the ground.
     pub links: f64,
@@ -191,7 +196,11 @@ impl Survey {
     pub(crate) fn contrast(&self) -> Contrast {
         let leak = if self.leaks.is_empty() { i32::MAX } else { self.leaks.high };
         let links = Span { low: self.weakest.low.min(leak), high: self.couplings.high };
-        Contrast { rows: self.couplings.ratio(), links: links.ratio() }
+        let has_cliff = self.steepness.high >= rise(CLIFF);
+        Contrast {
+            rows: if has_cliff { self.couplings.ratio() } else { 1.0 },
+            links: links.ratio(),
+        }
     }
 
     fn of_sparse<T: Scalar>(
@@ -272,6 +281,7 @@ impl Survey {
                 level(size).wrapping_sub(level(couplings)),
             ),
             weakest: Span::at_if(is_coupled, level(weakest)),
+            steepness: Span::at_if(is_coupled, level(couplings).wrapping_sub(level(weakest))),
             leaks: Span::at_if(is_coupled & !row_is_tight, level(size_of(row_sum))),
         }
     }

@@ -31,6 +31,9 @@ const DRAFT_WIDTH: usize = 2;
 /// A weight below this part of the largest in its row is dropped.
 const NEGLIGIBLE: f64 = 0.1;
 
+/// The same in the last step without convection, where thinner coarse levels are worth an iteration.
+const SLIGHT: f64 = 0.2;
+
 /// The matrix `P`. Unused place `k` of a row has the weight 0 and the column `coarse_order + k`, so
 /// that loops need no branch, and the places in use come first.
 pub(crate) struct Interpolation<F> {
@@ -56,9 +59,9 @@ struct Iterate<F> {
 }
 
 impl<F: Real> Interpolation<F> {
-    pub(crate) fn new(a: &Rows<F>, splitting: &Splitting) -> Self {
+    pub(crate) fn new(a: &Rows<F>, splitting: &Splitting, is_convective: bool) -> Self {
         let (order, coarse_order) = (a.order(), splitting.coarse_order);
-        let steps = Steps { a, splitting };
+        let steps = Steps { a, splitting, negligible: F::of(NEGLIGIBLE) };
         let workspaces = Workspaces::new(|| Accumulator::new(coarse_order));
         let mut old = Iterate::new(order, &workspaces, |_, row| steps.direct(row));
         if splitting.reach == Reach::SecondNeighbour {
@@ -67,6 +70,8 @@ impl<F: Real> Interpolation<F> {
                 _ => steps.jacobi(row, &old, sums),
             });
         }
+        let steps =
+            if is_convective { steps } else { Steps { negligible: F::of(SLIGHT), ..steps } };
         let (mut columns, mut weights, mut defects) = (zeros(order), zeros(order), zeros(order));
         let targets =
             pieces_of(&mut columns).zip(pieces_of(&mut weights)).zip(pieces_of(&mut defects));
@@ -142,6 +147,7 @@ impl<F: Real> Iterate<F> {
 struct Steps<'a, F> {
     a: &'a Rows<F>,
     splitting: &'a Splitting,
+    negligible: F,
 }
 
 impl<F: Real> Steps<'_, F> {
@@ -210,7 +216,7 @@ impl<F: Real> Steps<'_, F> {
             return result;
         }
         for (place, (column, weight)) in kept.into_iter().enumerate() {
-            let is_kept = weight > F::of(NEGLIGIBLE) * kept[0].1;
+            let is_kept = weight > self.negligible * kept[0].1;
             result.columns[place] = select_unpredictable(is_kept, column, result.columns[place]);
             result.weights[place] = indicator::<F>(is_kept) * weight;
         }

@@ -44,7 +44,7 @@ fn dense(a: &Rows<f64>) -> Vec<Vec<f64>> {
 }
 
 fn interpolation(a: &Rows<f64>, reach: Reach) -> Interpolation<f64> {
-    Interpolation::new(a, &Splitting::new(a, Blocks::new(a), reach))
+    Interpolation::new(a, &Splitting::new(a, Blocks::new(a), reach), false)
 }
 
 #[test]
