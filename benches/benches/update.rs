@@ -37,7 +37,7 @@ fn main() {
         let shape = Shape::new(extents).unwrap();
         let b = filled(shape.size(), |index| 1.0 + (index as f64).sin());
         let (mut u, plain) = (filled(shape.size(), |_| 0.0), Options::default());
-        let mut kept = [plain.clone(), plain.clone().with_reuse(true)].map(|options| {
+        let mut kept = [plain.clone(), plain.clone().with_reuse(false)].map(|options| {
             let mut solver = Solver::new(pressure(shape, 0), &options).unwrap();
             assert!(solver.solve(&b, &mut u, Start::Zero).unwrap().is_converged());
             solver
@@ -65,7 +65,7 @@ fn main() {
             }
         }
         println!("{shape}, means of {STEPS} steps");
-        for (name, tally) in ["new", "update", "update with reuse"].iter().zip(&tallies) {
+        for (name, tally) in ["new", "update", "update, no reuse"].iter().zip(&tallies) {
             let [set_up, solve] =
                 [tally.set_up, tally.solve].map(|time| 1e3 * time.as_secs_f64() / STEPS as f64);
             let share = tally.set_up.div_duration_f64(tallies[0].set_up);

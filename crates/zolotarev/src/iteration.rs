@@ -1,7 +1,7 @@
 //! An algorithm that is set up, with what repeats its step: the stationary driver or a Krylov method.
 
 use zolotarev_control::internal::{Cycle, Outer};
-use zolotarev_core::{Monitor, Operator, Outcome, Preconditioner, Scalar, Stopping};
+use zolotarev_core::{Monitor, Operator, Outcome, Preconditioner, Scalar, Status, Stopping};
 use zolotarev_krylov::{Bicgstab, Cg, Fgmres};
 use zolotarev_stationary::Driver;
 
@@ -196,9 +196,12 @@ impl<'a, T: Scalar> Iteration<'a, T> {
         if self.algorithm.strengthen() { Ok(()) } else { self.wrap(Some(Method::Fgmres)) }
     }
 
-    /// Whether the step is inside conjugate gradients that the caller did not ask for.
-    pub(crate) fn presumes_definite(&self) -> bool {
-        self.krylov == Some(Method::Cg) && self.options.method() != Method::Cg
+    /// Whether FGMRES might go on from a run that ended so, under a cheaper Krylov method that the
+    /// caller did not ask for.
+    pub(crate) fn has_recourse(&self, status: Status) -> bool {
+        let cheaper = self.krylov.filter(|_| !self.options.method().is_krylov());
+        cheaper == Some(Method::Bicgstab)
+            || (cheaper, status) == (Some(Method::Cg), Status::Breakdown)
     }
 
     fn restart(&self) -> usize {

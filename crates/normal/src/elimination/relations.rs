@@ -137,7 +137,8 @@ pub(super) fn may_exist<T: Scalar>(rows: &Rows<'_, T>, survey: &Survey) -> bool 
     let may_be_wide = rows.grid().is_none() && survey.one_way > 0;
     // Where most rows have couplings of either sign, that is the operator's nature.
     let may_be_mirrors = survey.gaps > 0 && (1..=survey.coupled / 2).contains(&survey.mixed);
-    may_be_wide || may_be_mirrors && !is_line
+    let has_like_signs = survey.is_hermitian() && survey.negative == 0;
+    may_be_wide || may_be_mirrors && !is_line && !has_like_signs
 }
 
 /// Marks the dependent unknowns, and lists them.

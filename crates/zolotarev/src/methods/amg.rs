@@ -1,4 +1,4 @@
-//! Algebraic multigrid, inside conjugate gradients if the matrix is real and symmetric.
+//! Algebraic multigrid, inside the cheapest Krylov method that the matrix allows.
 
 use zolotarev_amg::{self as layer, Amg, AmgOptions};
 use zolotarev_core::Scalar;
@@ -29,8 +29,11 @@ pub(super) struct Algebraic<T>(Amg<T>);
 
 impl<T: Scalar> Algorithm<T> for Algebraic<T> {
     fn describe(task: &Task<'_, T>) -> Result<Description, Error> {
-        let is_symmetric = !T::IS_COMPLEX && task.matrix.is_hermitian();
-        let accelerator = Some(if is_symmetric { Method::Cg } else { Method::Fgmres });
+        let accelerator = Some(match task.matrix.is_hermitian() {
+            true if !T::IS_COMPLEX => Method::Cg,
+            _ if T::IS_COMPLEX || task.is_singular() => Method::Fgmres,
+            _ => Method::Bicgstab,
+        });
         Ok(Description {
             is_fixed_map: precision(task) == Some(Precision::Double),
             sees_weak_links: true,

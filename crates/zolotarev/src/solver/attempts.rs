@@ -119,7 +119,6 @@ impl<'a, T: Scalar> Attempts<'a, T> {
             let halt = match (outcome.status, watch.halt) {
                 (Status::Stopped, halt @ Some(_)) => halt,
                 (Status::Converged | Status::Stopped | Status::IterationLimit, _) => break outcome,
-                (Status::Breakdown, _) if self.iteration.presumes_definite() => Some(Halt::Pace),
                 _ => None,
             };
             let started = Instant::now();
@@ -127,6 +126,11 @@ impl<'a, T: Scalar> Attempts<'a, T> {
                 _ if self.wear.age > 0 => {
                     self.renew(system)?;
                     self.setup_time += started.elapsed();
+                    watch.restart();
+                    continue;
+                }
+                _ if self.iteration.has_recourse(outcome.status) => {
+                    self.iteration.escalate()?;
                     watch.restart();
                     continue;
                 }
