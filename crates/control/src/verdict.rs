@@ -175,7 +175,7 @@ impl<T: Scalar, S: NormalSolver<T>> Trial<'_, '_, T, S> {
         let is_mapped = self.given.map().is_some();
         let mut now = self.measure((!is_mapped).then_some(&ending.outcome));
         let mut error = self.probe(&ending.outcome).or(ending.outcome.estimated_error);
-        let (is_doubtful, mut hidden) = (self.may_hide(now), Hidden::default());
+        let (mut is_doubtful, mut hidden) = (self.may_hide(now), Hidden::default());
         let (observed_factor, mut is_at_floor) = (ending.observed_factor, ending.is_at_floor);
         let forced = imbalances.iter().fold(0.0, |sum: f64, part| sum.hypot(part.share_of_whole));
         // An error that rounding allows no less of is not lacking, whatever the tolerance.
@@ -205,6 +205,11 @@ impl<T: Scalar, S: NormalSolver<T>> Trial<'_, '_, T, S> {
             let to_reveal = if is_hiding { ROOM * DIGIT * hidden.trace } else { 1.0 };
             (ending, change) = self.correct(now, reduction.min(to_reveal))?;
             now = self.measure(None);
+            // Scaled columns can make the sums overstate the error, as a correction then shows.
+            let is_revealed = is_hiding && ending.outcome.relative_residual <= to_reveal;
+            if is_revealed && change < DIGIT * allowed_hidden {
+                (is_doubtful, hidden) = (false, Hidden::default());
+            }
             let has_fallen = now.over(tolerance) < 0.5 * before.over(tolerance);
             let solved = Some(&ending.outcome).filter(|solved| solved.relative_residual <= DIGIT);
             if let Some(solved) = solved {
