@@ -7,7 +7,7 @@ use zolotarev_multigrid::internal::Texture;
 
 use crate::methods::adi;
 use crate::methods::shared::{SHIFTS, WITH_SHIFTS};
-use crate::options::{ACCELERATION, CYCLE_LENGTH, RESTART};
+use crate::options::{ACCELERATION, AUTO_RESTART, CYCLE_LENGTH};
 use crate::{Error, Method, Options, SystemMatrix, Task};
 
 /// Up to this order a factorisation costs no more than a slow iteration.
@@ -73,8 +73,7 @@ pub(crate) fn candidates<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
 
 fn by_rules<T: Scalar>(task: &Task<'_, T>) -> Vec<Candidate> {
     use Method::*;
-    let (matrix, options) = (task.matrix, task.options.clone());
-    let options = if options.has(&RESTART) { options } else { options.with_restart(SHORT_RESTART) };
+    let (matrix, options) = (task.matrix, task.options.clone().with(&AUTO_RESTART, SHORT_RESTART));
     let candidate = |method, budget, reason| Candidate {
         options: options.clone().with_method(method),
         reason: Some(reason),

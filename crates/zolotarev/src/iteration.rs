@@ -7,7 +7,9 @@ use zolotarev_stationary::Driver;
 
 use crate::methods::{self, BoxedAlgorithm, Registration};
 use crate::normalized::Normalized;
-use crate::options::{ACCELERATION, CYCLE_LENGTH, DEFAULT_RESTART, FULL_HISTORY, RESTART};
+use crate::options::{
+    ACCELERATION, AUTO_RESTART, CYCLE_LENGTH, DEFAULT_RESTART, FULL_HISTORY, RESTART,
+};
 use crate::{Description, Error, Method, Options, Purpose, SystemMatrix, Task};
 
 /// Where an iteration starts.
@@ -205,7 +207,7 @@ impl<'a, T: Scalar> Iteration<'a, T> {
     }
 
     fn restart(&self) -> usize {
-        self.options.get(&RESTART).unwrap_or(DEFAULT_RESTART)
+        self.options.get(&RESTART).or(self.options.get(&AUTO_RESTART)).unwrap_or(DEFAULT_RESTART)
     }
 
     /// The steps in one application as a preconditioner, if not one cycle.

@@ -65,6 +65,8 @@ pub(crate) const RESTART: Setting<usize> =
         .called("restart length", "N")
         .requiring(|&steps| steps > 0, "is 0; give at least 1")
         .of_any_method();
+/// The restart length of a candidate of the automatic choice, unless one is given.
+pub(crate) const AUTO_RESTART: Setting<usize> = Setting::new("auto_restart", "").of_any_method();
 pub(crate) const CYCLE_LENGTH: Setting<usize> = Setting::new(
     "cycle_length",
     "The number of shifts, or of steps in one application of a preconditioner",

@@ -5,7 +5,7 @@ use zolotarev_core::Scalar;
 use zolotarev_stationary::Step;
 
 use super::multigrid::PRECISION;
-use crate::options::setters;
+use crate::options::{RESTART, setters};
 use crate::{
     Algorithm, AnySetting, Description, Error, Method, Parameters, Precision, Purpose, Setting,
     Task,
@@ -31,7 +31,9 @@ impl<T: Scalar> Algorithm<T> for Algebraic<T> {
     fn describe(task: &Task<'_, T>) -> Result<Description, Error> {
         let accelerator = Some(match task.matrix.is_hermitian() {
             true if !T::IS_COMPLEX => Method::Cg,
-            _ if T::IS_COMPLEX || task.is_singular() => Method::Fgmres,
+            _ if T::IS_COMPLEX || task.is_singular() || task.options.has(&RESTART) => {
+                Method::Fgmres
+            }
             _ => Method::Bicgstab,
         });
         Ok(Description {

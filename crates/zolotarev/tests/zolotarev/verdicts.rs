@@ -215,6 +215,7 @@ fn the_error_is_estimated_under_every_method() {
 #[test]
 fn a_given_restart_is_kept_and_a_refusal_names_what_was_tried() {
     let a = shuffled(&convection(&[80, 80], [0.3, 0.2, 0.0]));
+    assert_eq!(solved(&a, &Options::default().with_restart(30)).parameters.restart, Some(30));
     let a = a.map(|_, _, a| zolotarev::Complex64::from(a));
     let restart = |options| solved(&a, &options).parameters.restart;
     assert_eq!(
